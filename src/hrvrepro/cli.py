@@ -1,0 +1,48 @@
+"""The `hrvrepro` command."""
+
+import argparse
+import io
+import sys
+from importlib import import_module
+
+from hrvrepro import __version__
+from hrvrepro.errors import HrvreproError
+
+COMMANDS = {
+    "run": "run studies and sweeps, and write the report",
+    "verify": "compare a public run with the reference results",
+    "analyze": "print the HRV measures of one recording",
+    "monitor": "serve a live heart-rate and stress page",
+    "example": "write simulated example files and a sample sheet",
+}
+
+
+def main(argv: list[str] | None = None) -> int:
+    """Run one sub-command and return its exit status: 2 for unusable input."""
+    argv = sys.argv[1:] if argv is None else argv
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    passed_on: list[str] = []
+    if argv[:1] == ["run"] and "--" in argv:
+        argv, passed_on = argv[: argv.index("--")], argv[argv.index("--") + 1 :]
+
+    parser = argparse.ArgumentParser(
+        prog="hrvrepro", description="Reproduce five papers on ECG, HRV and mental stress."
+    )
+    parser.add_argument("--version", action="version", version=f"hrvrepro {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if argv[:1] == [name]:
+            module = import_module(f"hrvrepro.commands.{name}")
+            module.add_arguments(command)
+            command.set_defaults(main=module.main, snakemake_args=passed_on)
+    args = parser.parse_args(argv)
+    try:
+        return int(args.main(args))
+    except HrvreproError as error:
+        print(f"hrvrepro: error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

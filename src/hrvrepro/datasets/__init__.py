@@ -1,0 +1,1 @@
+"""Fetch, verify and list cohorts of recordings."""

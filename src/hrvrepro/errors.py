@@ -1,0 +1,9 @@
+"""Errors whose message is meant for the user: what went wrong, where, and what to change."""
+
+
+class HrvreproError(Exception):
+    """The command line prints this message alone, with no traceback."""
+
+
+class InputError(HrvreproError, ValueError):
+    """A file, setting or array that cannot be used as given."""

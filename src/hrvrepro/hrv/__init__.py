@@ -1,0 +1,1 @@
+"""Heart-rate variability: functions on RR series and arrays."""

@@ -1,0 +1,1 @@
+"""Test signals, RR series, ECG and cohorts with known truth."""

@@ -1,0 +1,29 @@
+"""Fixtures shared by all tests. Those that need real recordings skip without them."""
+
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def folder_or_skip(variable, default, what):
+    folder = Path(os.environ.get(variable) or default)
+    if not folder.is_dir():
+        pytest.skip(f"needs {what}: set {variable} to a folder that holds them")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def mirror():
+    return folder_or_skip("HRVREPRO_MIRROR", SHARED / "data", "the public recordings")
+
+
+@pytest.fixture(scope="session")
+def samples():
+    return folder_or_skip("HRVREPRO_SAMPLES", SHARED / "samples", "real device exports")
