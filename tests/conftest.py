@@ -1,6 +1,7 @@
 """Fixtures shared by all tests. Those that need real recordings skip without them."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -27,3 +28,18 @@ def mirror():
 @pytest.fixture(scope="session")
 def samples():
     return folder_or_skip("HRVREPRO_SAMPLES", SHARED / "samples", "real device exports")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    names = (os.environ.get("HRVREPRO_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        pytest.skip("needs Chromium: put it on PATH or name it in HRVREPRO_CHROMIUM")
+    offline = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=[*offline, "--disable-sync"])
+        yield chromium
+        chromium.close()
