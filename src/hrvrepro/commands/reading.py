@@ -1,0 +1,25 @@
+"""The options of every command that reads a recording."""
+
+import argparse
+from typing import Any
+
+_ARGUMENTS = {
+    "fs": ("HZ", "sampling rate of an ECG, or of beats given as sample numbers"),
+    "channel": ("NAME", "channel or column, by name or by number from 1"),
+    "kind": ("ecg|rr|beats", "what a text file holds: ECG samples, intervals or beat times"),
+    "unit": ("s|ms|samples", "unit of intervals or beat times"),
+    "encoding": ("NAME", "encoding of a text file, such as cp949"),
+    "decimal": ("point|comma", "decimal mark of a text file"),
+    "block": ("N", "read only this block, from 1, of a text file whose header repeats"),
+}
+
+
+def add_read_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading", "Needed only where the file leaves the matter open.")
+    for name, (metavar, summary) in _ARGUMENTS.items():
+        group.add_argument(f"--{name}", metavar=metavar, help=summary, type=float if name == "fs" else str)
+
+
+def read_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The options that were given, as keyword arguments for `hrvrepro.read`, which checks them."""
+    return {name: getattr(args, name) for name in _ARGUMENTS if getattr(args, name) is not None}

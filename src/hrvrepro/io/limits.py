@@ -1,0 +1,40 @@
+"""How much input is read. Each limit lies above a 7-day Holter recording at 1000 Hz."""
+
+from hrvrepro.errors import InputError
+
+MAX_DAYS = 10
+MAX_SAMPLES = 700_000_000
+MAX_INTERVALS = 4_000_000
+MAX_FILE_BYTES = 32 * 10**9
+MAX_PADDING = 20_000_000  # missing samples allowed however few the real ones are
+MIN_FS_HZ = 40.0
+
+_SPLIT = "Split it into shorter files"
+
+
+def check_file_size(n_bytes: int) -> None:
+    if n_bytes > MAX_FILE_BYTES:
+        raise InputError(f"has {n_bytes / 1e9:.0f} GB; the limit is {MAX_FILE_BYTES / 1e9:.0f} GB. {_SPLIT}.")
+
+
+def check_duration(duration_s: float, option: str) -> None:
+    if not duration_s <= MAX_DAYS * 86400:
+        raise InputError(
+            f"spans {duration_s / 86400:.3g} days; the limit is {MAX_DAYS} days. {_SPLIT}, or check {option}."
+        )
+
+
+def check_count(count: float, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"holds about {count:,.0f} {what}; the limit is {limit:,}. {_SPLIT}.")
+
+
+def check_ecg(n_samples: float, fs_hz: float) -> None:
+    """Refuse a rate too low to show a QRS complex, and a recording too long to hold."""
+    if not MIN_FS_HZ <= fs_hz <= 1e6:
+        raise InputError(
+            f"a rate of {fs_hz:g} Hz is not that of an ECG, which needs at least {MIN_FS_HZ:g} Hz. "
+            "Give the true rate with --fs, or choose another signal with --channel."
+        )
+    check_count(n_samples, MAX_SAMPLES, "samples")
+    check_duration(n_samples / fs_hz, "--fs")
