@@ -1,0 +1,116 @@
+"""Burg spectra, and the three order rules compared by Kim, Shin, Han, Lee, Min and Hong (2001)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from hrvrepro.errors import InputError
+from hrvrepro.hrv.resample import resample
+from hrvrepro.hrv.spectra import Spectrum
+from hrvrepro.signals import Floats, RRSeries
+
+LOWEST_HZ = 0.015
+RULES = ("aic", "fixed", "proposed")
+PREFILTERS = {"none": None, "once": signal.sosfilt, "zero_phase": signal.sosfiltfilt}
+
+
+def _reflections(x: Floats, order: int) -> tuple[Floats, Floats]:
+    """Burg's reflection coefficients and prediction-error powers for orders 0 to `order`.
+
+    The powers follow σ²ₚ = σ²ₚ₋₁(1 − k²ₚ), with which the model's variance equals the series'.
+    """
+    from statsmodels.tsa.stattools import pacf_burg
+
+    if not 1 <= order < len(x) - 1:
+        raise InputError(f"an AR model of order {order} cannot be fitted to {len(x)} samples")
+    if np.ptp(x) < 1e-9:
+        raise InputError("the intervals do not vary, so they have no AR spectrum")
+    # A noise-free series is predicted exactly, and rounding then carries a coefficient past ±1.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reflections = np.clip(np.nan_to_num(pacf_burg(x, order, demean=True)[0]), -1 + 1e-12, 1 - 1e-12)
+    reflections[0] = 1
+    return reflections, np.var(x) * np.cumprod(np.r_[1, 1 - reflections[1:] ** 2])
+
+
+def burg(x: Floats, fs_hz: float, order: int) -> Spectrum:
+    """Eq. 2, corrected: P(f) = 2σ²Δt / |1 − Σₖ₌₁ aₖ exp(−j2πfkΔt)|², from 0 to fs/2.
+
+    High orders give peaks narrower than any fixed grid, so the grid is refined until the
+    spectrum integrates to the variance.
+    """
+    from statsmodels.tsa.stattools import levinson_durbin_pacf
+
+    reflections, powers = _reflections(x, order)
+    polynomial = np.r_[1, -levinson_durbin_pacf(reflections)[0]]
+    for nfft in (2**12, 2**14, 2**16, 2**18, 2**20):
+        psd = 2 * powers[-1] / fs_hz / np.abs(np.fft.rfft(polynomial, nfft)) ** 2
+        spectrum = Spectrum(np.fft.rfftfreq(nfft, 1 / fs_hz), psd)
+        if abs(spectrum.power_ms2() / powers[0] - 1) < 1e-4:
+            break
+    return spectrum
+
+
+def aic_order(x: Floats, highest: int = 45) -> int:
+    """Eq. 3: the p from 1 to min(highest, N/2) that minimises ln σ²ₚ + 2(p+1)/N."""
+    powers = _reflections(x, min(highest, len(x) // 2))[1][1:]
+    orders = np.arange(1, len(powers) + 1)
+    return int(orders[np.argmin(np.log(powers) + 2 * (orders + 1) / len(x))])
+
+
+def fixed_order(lowest_hz: float = LOWEST_HZ) -> int:
+    """Eq. 4 with Fs = 1, rounded up as printed.
+
+    >>> fixed_order()
+    34
+    """
+    return math.ceil(1 / (2 * lowest_hz))
+
+
+def proposed_order(n: int, dt_s: float, lowest_hz: float = LOWEST_HZ) -> int:
+    """Eq. 5: 1/(2·Δt·fL) − √N, rounded. It reaches zero on long recordings, which `burg` refuses.
+
+    >>> proposed_order(104, 1.14), proposed_order(188, 0.63)
+    (19, 39)
+    """
+    return round(1 / (2 * dt_s * lowest_hz) - math.sqrt(n))
+
+
+@dataclass(frozen=True, eq=False)
+class EvenSeries:
+    """RR at steps of its own mean interval. `filtered_ms` equals `resampled_ms` if `filter_skipped`."""
+
+    n_intervals: int
+    dt_s: float
+    times_s: Floats
+    resampled_ms: Floats
+    filtered_ms: Floats
+    filter_skipped: bool
+
+    def order(self, rule: str, lowest_hz: float = LOWEST_HZ, highest_aic: int = 45) -> int:
+        if rule == "aic":
+            return aic_order(self.filtered_ms, highest_aic)
+        return (
+            fixed_order(lowest_hz)
+            if rule == "fixed"
+            else proposed_order(self.n_intervals, self.dt_s, lowest_hz)
+        )
+
+    def spectrum(self, order: int) -> Spectrum:
+        return burg(self.filtered_ms, 1 / self.dt_s, order)
+
+
+def even_series(rr: RRSeries, prefilter: str = "once", cutoff_hz: float = 0.5) -> EvenSeries:
+    """Linear interpolation at the mean interval Δt, then a 3rd-order Butterworth low-pass.
+
+    The filter is skipped where its cutoff is not below the Nyquist frequency: at 0.5 Hz, when Δt ≥ 1 s.
+    """
+    dt_s = float(rr.rr_ms.mean()) / 1000
+    times_s, resampled_ms = resample(rr, 1 / dt_s, cubic=False)
+    apply, filtered_ms = PREFILTERS[prefilter], resampled_ms
+    skipped = apply is not None and 2 * cutoff_hz * dt_s >= 1
+    if apply is not None and not skipped:
+        sos = signal.butter(3, cutoff_hz, fs=1 / dt_s, output="sos")
+        filtered_ms = apply(sos, resampled_ms - resampled_ms.mean()) + resampled_ms.mean()
+    return EvenSeries(len(rr), dt_s, times_s, resampled_ms, filtered_ms, skipped)

@@ -1,0 +1,35 @@
+"""From intervals at uneven beat times to an evenly sampled series."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from hrvrepro.errors import InputError
+from hrvrepro.signals import Floats, RRSeries
+
+
+def gap_lengths_s(rr: RRSeries) -> Floats:
+    """The time missing before each interval: 0 unless it follows a gap."""
+    missing_s = np.diff(rr.times_s, prepend=rr.times_s[:1]) - rr.rr_ms / 1000
+    return np.where(rr.after_gap, np.maximum(missing_s, 0), 0.0)
+
+
+def longest_stretch(rr: RRSeries, max_gap_s: float) -> RRSeries:
+    """The longest part of the series that holds no gap longer than `max_gap_s`."""
+    part = np.cumsum(gap_lengths_s(rr) > max_gap_s)
+    return rr.select(part == np.bincount(part, rr.rr_ms).argmax()) if len(rr) else rr
+
+
+def resample(rr: RRSeries, fs_hz: float = 4.0, cubic: bool = True) -> tuple[Floats, Floats]:
+    """Times (s) and RR (ms) on an even grid from the first interval's time to the last's.
+
+    Gaps are bridged by a straight line, since a spline swings wildly across them. Callers say so.
+    """
+    if len(rr) < 2:
+        raise InputError(f"{len(rr)} intervals cannot be resampled: use a longer recording")
+    times_s = rr.times_s[0] + np.arange(int((rr.times_s[-1] - rr.times_s[0]) * fs_hz + 1e-6) + 1) / fs_hz
+    rr_ms = np.interp(times_s, rr.times_s, rr.rr_ms)
+    for run in rr.runs() if cubic else []:
+        if len(run) > 2:
+            within = slice(*np.searchsorted(times_s, run.times_s[[0, -1]]))
+            rr_ms[within] = CubicSpline(run.times_s, run.rr_ms)(times_s[within])
+    return times_s, rr_ms

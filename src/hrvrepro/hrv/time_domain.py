@@ -1,0 +1,25 @@
+"""Time-domain HRV measures."""
+
+import numpy as np
+
+from hrvrepro.signals import RRSeries
+
+
+def time_domain(rr: RRSeries) -> dict[str, float]:
+    """Mean RR and rate, SDNN, RMSSD, NN50 and pNN50. No difference crosses a gap; NaN if too few beats.
+
+    >>> time_domain(RRSeries.of([1000, 1060, 1000, 940]))["rmssd_ms"]
+    60.0
+    """
+    steps_ms = rr.differences_ms()
+    mean_ms = float(rr.rr_ms.mean()) if len(rr) else np.nan
+    # The margin keeps a step of exactly 50 ms out, however its beat times were rounded.
+    nn50 = float(np.sum(np.abs(steps_ms) > 50 + 1e-6)) if len(steps_ms) else np.nan
+    return {
+        "mean_rr_ms": mean_ms,
+        "mean_hr_bpm": 60_000 / mean_ms,
+        "sdnn_ms": float(rr.rr_ms.std(ddof=1)) if len(rr) > 1 else np.nan,
+        "rmssd_ms": float(np.sqrt(np.mean(steps_ms**2))) if len(steps_ms) else np.nan,
+        "nn50": nn50,
+        "pnn50_pct": 100 * nn50 / max(len(steps_ms), 1),
+    }
