@@ -1,5 +1,7 @@
 """From intervals at uneven beat times to an evenly sampled series."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 
@@ -33,3 +35,9 @@ def resample(rr: RRSeries, fs_hz: float = 4.0, cubic: bool = True) -> tuple[Floa
             within = slice(*np.searchsorted(times_s, run.times_s[[0, -1]]))
             rr_ms[within] = CubicSpline(run.times_s, run.rr_ms)(times_s[within])
     return times_s, rr_ms
+
+
+def stretches(rr: RRSeries, max_gap_s: float) -> list[RRSeries]:
+    """The series cut at each gap longer than `max_gap_s`. Shorter gaps stay inside the parts."""
+    cuts_s = rr.times_s[np.flatnonzero(gap_lengths_s(rr) > max_gap_s) - 1]
+    return [rr.between(*edges) for edges in pairwise([-np.inf, *cuts_s, np.inf])] if len(rr) else []
