@@ -1,0 +1,1 @@
+"""The streaming chain, and the monitor that shows it on a phone."""
