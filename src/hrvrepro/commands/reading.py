@@ -10,6 +10,7 @@ _ARGUMENTS = {
     "unit": ("s|ms|samples", "unit of intervals or beat times"),
     "encoding": ("NAME", "encoding of a text file, such as cp949"),
     "decimal": ("point|comma", "decimal mark of a text file"),
+    "time_column": ("NAME|none", "column of times in a text file, or none to read without one"),
     "block": ("N", "read only this block, from 1, of a text file whose header repeats"),
 }
 
@@ -17,7 +18,8 @@ _ARGUMENTS = {
 def add_read_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", "Needed only where the file leaves the matter open.")
     for name, (metavar, summary) in _ARGUMENTS.items():
-        group.add_argument(f"--{name}", metavar=metavar, help=summary, type=float if name == "fs" else str)
+        flag = "--" + name.replace("_", "-")
+        group.add_argument(flag, metavar=metavar, help=summary, type=float if name == "fs" else str)
 
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.io import limits
 from hrvrepro.io.biopac import read_acq
 from hrvrepro.io.edf import read_edf
-from hrvrepro.io.options import Options
+from hrvrepro.io.options import Options, flag
 from hrvrepro.io.physionet import header_of, read_wfdb, record_files
 from hrvrepro.io.text import read_text
 from hrvrepro.signals import Recording, RRSeries
@@ -44,6 +44,7 @@ def read(
     unit: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    time_column: str | int | None = None,
     block: int | None = None,
 ) -> Recording | RRSeries:
     """Read an ECG as a Recording, or intervals or beat times as an RRSeries.
@@ -51,17 +52,18 @@ def read(
     The formats are WFDB, EDF, BDF, BIOPAC .acq and text tables. The result's `notes` say what was
     found. What a file leaves open raises InputError, which names the option that settles it:
 
-    fs        sampling rate in Hz of an ECG, or of beats given as sample numbers
-    channel   name of the channel or column, or its number from 1
-    kind      what a text file holds: "ecg", "rr" or "beats"
-    unit      of intervals or beat times: "s", "ms" or "samples"
-    encoding  of a text file, such as "cp949"
-    decimal   "." or ","
-    block     which block, from 1, of a text file whose header repeats; all by default
+    fs           sampling rate in Hz of an ECG, or of beats given as sample numbers
+    channel      name of the channel or column, or its number from 1
+    kind         what a text file holds: "ecg", "rr" or "beats"
+    unit         of intervals or beat times: "s", "ms" or "samples"
+    encoding     of a text file, such as "cp949"
+    decimal      "." or ","
+    time_column  name or number of the column of times, or "none" to read without one
+    block        which block, from 1, of a text file whose header repeats; all by default
     """
     options = Options.of(
         {"fs": fs, "channel": channel, "kind": kind, "unit": unit}
-        | {"encoding": encoding, "decimal": decimal, "block": block}
+        | {"encoding": encoding, "decimal": decimal, "time_column": time_column, "block": block}
     )
     try:
         return _read(Path(path), options)
@@ -114,5 +116,5 @@ def _read_binary(form: Format, path: Path, options: Options) -> Recording:
             "Copy or export it again."
         ) from error
     given = [field.name for field in fields(options) if getattr(options, field.name) is not None]
-    unused = [f"--{name} does not apply here" for name in given if name not in ("fs", "channel", "kind")]
+    unused = [f"{flag(name)} does not apply here" for name in given if name not in ("fs", "channel", "kind")]
     return replace(result, notes=(*result.notes, *unused))

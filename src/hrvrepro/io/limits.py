@@ -8,6 +8,7 @@ MAX_INTERVALS = 4_000_000
 MAX_FILE_BYTES = 32 * 10**9
 MAX_PADDING = 20_000_000  # missing samples allowed however few the real ones are
 MIN_FS_HZ = 40.0
+MAX_FS_HZ = 1e6
 
 _SPLIT = "Split it into shorter files"
 
@@ -31,7 +32,7 @@ def check_count(count: float, limit: int, what: str) -> None:
 
 def check_ecg(n_samples: float, fs_hz: float) -> None:
     """Refuse a rate too low to show a QRS complex, and a recording too long to hold."""
-    if not MIN_FS_HZ <= fs_hz <= 1e6:
+    if not MIN_FS_HZ <= fs_hz <= MAX_FS_HZ:
         raise InputError(
             f"a rate of {fs_hz:g} Hz is not that of an ECG, which needs at least {MIN_FS_HZ:g} Hz. "
             "Give the true rate with --fs, or choose another signal with --channel."

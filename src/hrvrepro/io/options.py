@@ -22,6 +22,7 @@ class Options:
     unit: str | None = None
     encoding: str | None = None
     decimal: str | None = None
+    time_column: str | None = None
     block: int | None = None
 
     @classmethod
@@ -31,8 +32,12 @@ class Options:
             try:
                 values[name] = None if value is None else checked(name, value)
             except InputError as error:
-                raise InputError(f"--{name} {error}") from None
+                raise InputError(f"{flag(name)} {error}") from None
         return cls(**values)
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def checked(name: str, value: Any) -> Any:

@@ -1,21 +1,256 @@
-"""Text files of one column."""
+"""The general reader of text tables: decode, find the layout and the columns, then read the rows."""
 
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from hrvrepro.errors import InputError
+from hrvrepro.io import cells, channels, limits, timing
+from hrvrepro.io.assemble import KINDS, Part, Table, rate_hz
+from hrvrepro.io.body import Body, chunks, line_key
+from hrvrepro.io.clock import unwrapped
+from hrvrepro.io.columns import Column, choose_signal, choose_time, columns_of, infer_kind
+from hrvrepro.io.decoding import encodings
+from hrvrepro.io.dialects import Hints, find_hints, stated_rates_hz
+from hrvrepro.io.layout import NUMBER, STAMP, Layout, find_layout
 from hrvrepro.io.options import Options
-from hrvrepro.io.waveform import recording
+from hrvrepro.io.packed import packed_table
 from hrvrepro.signals import Recording, RRSeries
+
+_PROBE_BYTES = 2**18
+_KIND_NAMES = {"ecg": "ECG", "rr": "RR intervals", "beats": "beat times"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A range of a file's lines, counted from 0."""
+
+    path: Path
+    encoding: str
+    start: int = 0
+    stop: int | None = None
+
+    def chunks(self) -> Iterator[list[str]]:
+        at = 0
+        with self.path.open(encoding=self.encoding, errors="replace") as file:
+            for lines in chunks(file):
+                if self.stop is not None and at >= self.stop:
+                    return
+                if part := lines[max(self.start - at, 0) : None if self.stop is None else self.stop - at]:
+                    yield part
+                at += len(lines)
+
+    def head(self) -> tuple[list[str], bool]:
+        """The first lines, and whether they are all."""
+        lines: list[str] = []
+        for number, part in enumerate(self.chunks()):
+            if number and len(lines) > 5000 or number > 4:
+                return lines, False
+            lines += part
+        return lines, True
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that the first lines say about how to read the rest."""
+
+    hints: Hints
+    layout: Layout
+    signal: Column
+    time: Column | None
+    stated_hz: float | None
+    unit: str
+    marker: str
 
 
 def read_text(path: Path, options: Options) -> Recording | RRSeries:
-    values = np.loadtxt(path, ndmin=1)
-    if options.kind == "beats":
-        return RRSeries.of(np.diff(values) * 1000 / (options.fs or 1))
-    if options.fs:
-        return recording(values, options.fs, "", "", [])
-    if values.min() <= 0:
-        raise InputError("states no sampling rate. Give it with --fs.")
-    return RRSeries.of(values * (1000 if np.median(values) < 10 else 1))
+    with path.open("rb") as file:
+        encoding, *others = encodings(file.read(_PROBE_BYTES), options.encoding)
+    notes = [f"encoding {encoding}" + (", the likeliest (--encoding overrules it)" if others else "")]
+    source = Source(path, encoding)
+    with np.errstate(all="ignore"):
+        head, whole = source.head()
+        if whole and (table := packed_table(head, options)):
+            kind = options.kind or table.name.lower()
+            kind = kind or infer_kind(table.parts[0].values, "", None, options.fs or table.stated_hz)
+            return KINDS[kind](table, options, [*notes, f"{_KIND_NAMES[kind]} from a list on one line"])
+        if re.match(r"\s*(\[\s*)?(\{\s*\"|<[?!\w])", "".join(head[:5])):
+            raise InputError("is JSON or XML, not a table. Export the recording as CSV.")
+        above: list[str] = []
+        if options.block:
+            source, above = _block(source, head, options)
+            head, whole = source.head()
+            notes.append(f"block {options.block}")
+        plan, kind = _plan(head, above, options)
+        first_row = plan.hints.skip + plan.layout.first_row
+        if plan.hints.n_lines is not None:
+            head, whole = head[: plan.hints.skip + plan.hints.n_lines], True
+        table, n_footer = _table(plan, iter([head[first_row:]]), source.start + first_row, kind, options)
+        kind = kind or _kind(table, plan, options)
+        if not whole:
+            _check_size(source, table, kind, options)
+            rest = replace(source, start=source.start + first_row)
+            table, n_footer = _table(plan, rest.chunks(), rest.start, kind, options)
+        notes = [plan.hints.name, *notes, *_describe(plan, kind, source.start + first_row)]
+        notes += [f"{len(table.parts)} blocks (--block picks one)"] if len(table.parts) > 1 else []
+        notes += (
+            [f"{n_footer} line(s) after the last row are not data, and were left out"] if n_footer else []
+        )
+        return KINDS[kind](table, options, notes)
+
+
+def _layout(head: list[str], options: Options) -> tuple[Hints, Layout]:
+    hints = find_hints(head)
+    lines = head[hints.skip :][: min(hints.n_lines or 20_000, 20_000)]
+    return hints, find_layout(lines, options.decimal, len(hints.names or []))
+
+
+def _plan(head: list[str], earlier: list[str], options: Options) -> tuple[Plan, str | None]:
+    hints, layout = _layout(head, options)
+    names, units = layout.names, [""] * len(layout.names)
+    if hints.names is not None:
+        n_times = len(names) - len(hints.names)
+        if not 0 <= n_times <= 3:
+            raise InputError(
+                f"has {len(names)} column(s), but its {hints.name} header names {len(hints.names)}."
+            )
+        names = ["time"] * n_times + hints.names
+        units = [""] * n_times + hints.units + units
+    elif sum(kind in (NUMBER, STAMP) for kind in layout.types) == len(names) == 1:
+        names = [channels.known_part(names[0])]
+    columns = columns_of(layout, names)
+    signal, kind = choose_signal(columns, options)
+    time = choose_time(columns, signal, kind, options)
+    if hints.counter_period and options.time_column is None and signal.index:
+        time = columns[0]
+    above = head[: hints.skip + layout.first_row]
+    rates_hz = {hints.fs_hz} if hints.fs_hz else stated_rates_hz(above) or stated_rates_hz(earlier)
+    if len(rates_hz) > 1 and not options.fs and kind in (None, "ecg"):
+        listed = " and ".join(f"{rate:g}" for rate in sorted(rates_hz))
+        raise InputError(f"its header states {listed} Hz. Give the ECG's rate with --fs.")
+    stated_hz = rates_hz.pop() if len(rates_hz) == 1 else None
+    unit = units[signal.index] or channels.voltage_unit(signal.name)
+    marker = hints.marker or line_key(layout.header or "")
+    return Plan(hints, layout, signal, time, stated_hz, unit, marker), kind
+
+
+def _block(source: Source, head: list[str], options: Options) -> tuple[Source, list[str]]:
+    """The lines of the wanted block, and those above the file's first row."""
+    hints, layout = _layout(head, options)
+    marker = hints.marker or line_key(layout.header or "")
+    first_row = hints.skip + layout.first_row
+    starts, last_row = [0], first_row
+    lines = (line for part in replace(source, start=first_row).chunks() for line in part)
+    for number, line in enumerate(lines if marker else [], first_row):
+        if line_key(line) == marker:
+            starts.append(last_row + 1)
+        elif re.match(r'[\s"]*[-+.]?\d', line):
+            last_row = number
+    assert options.block
+    if options.block > len(starts):
+        raise InputError(f"has {len(starts)} block(s), so --block cannot be {options.block}.")
+    stops: list[int | None] = [*starts[1:], None]
+    return replace(source, start=starts[options.block - 1], stop=stops[options.block - 1]), head[:first_row]
+
+
+def _table(
+    plan: Plan, lines: Iterator[list[str]], first_row: int, kind: str | None, options: Options
+) -> tuple[Table, int]:
+    """The rows, and the number of lines in the footer."""
+    signal, time = plan.signal, plan.time
+    wanted = [signal, time] if time else [signal]
+    body = Body(
+        plan.layout,
+        {column.index: column.stamped for column in wanted},
+        plan.marker,
+        certain=options.decimal is not None,
+        lists=kind == "rr",
+    )
+    parts = []
+    for block in body.read(lines, first_row + 1):
+        hints = find_hints(block.above) if block.above else plan.hints
+        rates_hz = {hints.fs_hz} if hints.fs_hz else stated_rates_hz(block.above)
+        if hints.names not in (None, plan.hints.names) or rates_hz - {plan.stated_hz}:
+            raise InputError("its blocks differ in their channels or sampling rate. Choose one with --block.")
+        values, times = block.values[:, 0], block.values[:, 1] if time else None
+        if signal.stamped:
+            values = unwrapped(values, body.clock.period_s)
+        if time and times is not None:
+            if time.stamped:
+                times = unwrapped(times, body.clock.period_s)
+            elif plan.hints.counter_period and not time.index:
+                times = np.r_[
+                    0, np.cumsum((np.nan_to_num(np.diff(times), nan=1) - 1) % plan.hints.counter_period + 1)
+                ]
+        parts.append(Part(values, times, hints.start_s))
+
+    clock = time or signal
+    epoch_s = timing.epoch_unit_s(clock.values[0]) if len(clock.values) and clock.rises else None
+    stated_s = channels.time_unit_s(clock.name)
+    table = Table(
+        parts,
+        signal.name,
+        plan.unit,
+        plan.stated_hz,
+        time_unit_s=1.0 if clock.stamped else stated_s or (epoch_s if not time else None),
+        absolute=clock.stamped or epoch_s is not None,
+        counted=bool(time and (time.counts or (plan.hints.counter_period and not time.index))),
+    )
+    if time and epoch_s and not table.time_unit_s and timing.typical_step(time.values[:300]) == 1:
+        table = replace(table, time_unit_s=epoch_s)
+    return table, len(body.text)
+
+
+def _kind(table: Table, plan: Plan, options: Options) -> str:
+    if plan.signal.stamped:
+        return "beats"
+    values, times = table.parts[0].values, table.parts[0].times
+    step = timing.typical_step(times) if times is not None and not table.counted else None
+    step_s = step * table.time_unit_s if step and table.time_unit_s else None
+    if step and not step_s:
+        # Rows that are one per beat advance by their own value, in s or in ms.
+        ratio = np.log10(step / np.nanmedian(np.abs(values))) / 3 if np.isfinite(values).any() else np.nan
+        is_paced = abs(ratio - np.round(ratio)) < 0.1 and step > 0.1
+        step_s = None if is_paced or not (fs_hz := rate_hz(table, replace(options, fs=None))) else 1 / fs_hz
+    fs_hz = None if options.unit else options.fs or table.stated_hz
+    if options.unit == "samples" or (options.unit and not plan.signal.rises):
+        return "beats" if plan.signal.rises else "rr"
+    return infer_kind(values, table.name, step_s, fs_hz)
+
+
+def _check_size(source: Source, head: Table, kind: str, options: Options) -> None:
+    """Refuse an overlong file before reading it, going by the length of the lines in its middle."""
+    size = source.path.stat().st_size
+    with source.path.open("rb") as file:
+        file.seek(size // 8 * 4)
+        middle = file.read(_PROBE_BYTES)
+    n_lines = max(middle.count(b"\n"), middle.count(b"\r"))
+    if not n_lines and b"\0" in middle:
+        raise InputError("starts as text, but its middle is not. Copy or export it again.")
+    values = np.concatenate([part.values for part in head.parts])
+    n_rows = 0 if options.block else 0.9 * size * n_lines / len(middle)
+    if kind != "ecg":
+        limits.check_count(n_rows * np.mean(values > 0), limits.MAX_INTERVALS, "intervals")
+    elif fs_hz := rate_hz(head, options):
+        limits.check_ecg(n_rows, fs_hz)
+    else:
+        KINDS[kind](head, options, [])  # raises for want of a rate
+
+
+def _describe(plan: Plan, kind: str, first_row: int) -> list[str]:
+    def label(column: Column) -> str:
+        return f"column {column.index + 1}" + (f", {column.name!r}" if column.name else "")
+
+    separator = cells.SEPARATORS.get(plan.layout.separator)
+    notes = [
+        (f"separated by {separator}" if separator else "one column")
+        + f", decimal {'comma' if plan.layout.decimal == ',' else 'point'}, data from line {first_row + 1}",
+        f"{_KIND_NAMES[kind]} from {label(plan.signal)}"
+        + (" (--channel picks another)" if len(plan.layout.names) > 1 + bool(plan.time) else ""),
+    ]
+    if plan.time:
+        notes.append(f"{'row numbers' if plan.time.counts else 'times'} from {label(plan.time)}")
+    return notes

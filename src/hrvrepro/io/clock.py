@@ -1,0 +1,122 @@
+"""Clock times and dates → seconds, a whole column at a time."""
+
+import re
+from contextlib import suppress
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hrvrepro.io.cells import is_missing
+from hrvrepro.signals import Floats
+
+STAMP_BYTES = 48
+_STAMP = re.compile(
+    r"[\s'\[]*(?:(?P<date>\d{1,4}[-/., ]+(?:\d\d?|[A-Za-z]{3,9})[-/., ]+\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
+    r"|\d{8})[.,]?[T_ ] *)?(?P<early>[AP]M )?"
+    r"(?P<a>\d{1,3}):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<fraction>\d{1,12}))?"
+    r" ?(?P<late>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_min>\d\d)?)?[\s'\]]*",
+    re.ASCII | re.IGNORECASE,
+)
+_DATE_ORDERS = (
+    "Y m d",
+    "d m Y",
+    "m d Y",
+    "d m y",
+    "m d y",
+    "y m d",
+    "d b Y",
+    "d b y",
+    "b d Y",
+    "d B Y",
+    "B d Y",
+)
+
+
+def ascii_stamp(cell: str) -> str:
+    """Korean Windows writes the half of the day before the time."""
+    return cell.replace("오전", "AM").replace("오후", "PM").replace("\u202f", " ")
+
+
+def is_stamp(cell: str) -> bool:
+    return ":" in cell and len(cell) < STAMP_BYTES and bool(_STAMP.fullmatch(ascii_stamp(cell)))
+
+
+class Clock:
+    """Reads the stamps of one file as seconds from the midnight of its first date."""
+
+    def __init__(self) -> None:
+        self.first_date: str | None = None
+        self.period_s: float | None = None  # after which stamps without a date start again
+
+    def seconds(self, stamps: NDArray[np.bytes_]) -> Floats:
+        """NaN where a stamp is missing; ValueError where it is something else.
+
+        Stamps with digits in the same places are converted together.
+
+        >>> Clock().seconds(np.array([b"31.12.2024 23:59:59,5", b"1.1.2025 0:00:01"]))
+        array([86399.5, 86401. ])
+        """
+        width = max(1, int(np.strings.str_len(stamps).max(initial=0)))
+        stamps = stamps.astype(f"S{width}")
+        codes = stamps.view(np.uint8).reshape(-1, width)
+        shapes = np.where(codes - np.uint8(48) < 10, np.uint8(48), codes).view(f"S{width}")[:, 0]
+        result = np.full(len(stamps), np.nan)
+        left = np.arange(len(stamps))
+        while len(left):
+            alike = shapes[left] == shapes[left[0]]
+            text = stamps[left[0]].decode("latin-1")
+            if match := _STAMP.fullmatch(text):
+                result[left[alike]] = self._convert(codes[left[alike]], match)
+            elif not is_missing(text.strip()):
+                raise ValueError("is not a time")
+            left = left[~alike]
+        return result
+
+    def _convert(self, codes: NDArray[np.uint8], match: re.Match[str]) -> Floats:
+        def field(name: str) -> Floats:
+            digits = codes[:, slice(*match.span(name))] - 48.0
+            return digits @ 10.0 ** np.arange(digits.shape[1])[::-1]
+
+        half = (match["early"] or match["late"] or "").strip().upper()
+        has_hours = bool(match["c"] or match["date"] or half)
+        if has_hours:
+            hours = field("a") % 12 + 12 * (half == "PM") if half else field("a")
+            seconds = 3600 * hours + 60 * field("b") + field("c")
+        else:
+            seconds = 60 * field("a") + field("b")
+        seconds += field("fraction") / 10 ** len(match["fraction"] or "")
+        if match["sign"]:
+            seconds -= int(f"{match['sign']}1") * (3600 * field("zone_h") + 60 * field("zone_min"))
+        if not match["date"]:
+            self.period_s = max(self.period_s or 0, 86400 if has_hours else 3600)
+            return seconds
+        dates = codes[:, slice(*match.span("date"))]
+        changes = np.flatnonzero(np.r_[True, (dates[1:] != dates[:-1]).any(axis=1)])
+        days = [self._days(dates[row].tobytes().decode()) for row in changes]
+        return seconds + 86400 * np.repeat(days, np.diff(changes, append=len(dates)))
+
+    def _days(self, date: str) -> int:
+        """Of the orders of day, month and year, only one puts two dates less than four weeks apart."""
+        date = " ".join(re.findall(r"\w+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", date)))
+        self.first_date = self.first_date or date
+        if date == self.first_date:
+            return 0
+        spans = []
+        for order in _DATE_ORDERS:
+            form = "%" + order.replace(" ", " %")
+            with suppress(ValueError):
+                spans.append((datetime.strptime(date, form) - datetime.strptime(self.first_date, form)).days)
+        if not spans:
+            raise ValueError("is not a date")
+        return min(spans, key=abs)
+
+
+def unwrapped(times: Floats, period: float | None) -> Floats:
+    """Count on where a clock passes midnight or a counter starts again."""
+    if period is None:
+        return times
+    known = np.flatnonzero(~np.isnan(times))
+    turns = np.zeros(len(times))
+    turns[known[1:]] = np.diff(times[known]) < -0.55 * period
+    return times + period * np.cumsum(turns)

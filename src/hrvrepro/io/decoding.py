@@ -1,0 +1,89 @@
+"""Find a text file's encoding, and refuse files that are not text."""
+
+import codecs
+import re
+from contextlib import suppress
+
+from hrvrepro.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ("cp1252", "cp949", "cp1250", "cp1251", "cp932", "gb18030", "cp950", "cp1253", "cp1254")
+_OTHER_FORMATS = {
+    rb"PK\x03\x04": "a workbook or ZIP archive. Save the table as CSV, or unpack it",
+    rb"\xd0\xcf\x11\xe0": "an Excel workbook. Save the table as CSV",
+    rb"\x1f\x8b": "compressed. Unpack it first",
+    rb"%PDF": "a PDF document. Export the recording as CSV",
+    rb"MATLAB \d": "a MATLAB file. Save the signal as CSV",
+    rb"(?s).{8}\.FIT": "a FIT file. Convert it to CSV",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_ODD_IN_WESTERN = re.compile(r"[^\x00-\x7f]{3}|[A-Za-z][³¹¿¥£¾][a-z]|[£¥¯][a-z]")
+
+
+def decode(start: bytes, encoding: str, errors: str = "strict") -> str:
+    """Decode the start of a file, which may end within a character."""
+    return codecs.getincrementaldecoder(encoding)(errors).decode(start).lstrip("\ufeff")
+
+
+def encodings(start: bytes, wanted: str | None = None) -> list[str]:
+    """The encodings that the start of a file may be in, the likeliest first.
+
+    >>> encodings("심전도".encode("cp949"))[0], encodings("Müller, µV\\n".encode("cp1252"))[0]
+    ('cp949', 'cp1252')
+    """
+    for signature, advice in _OTHER_FORMATS.items():
+        if re.match(signature, start):
+            raise InputError(f"is {advice}.")
+    marked = [name for mark, name in _MARKS if start.startswith(mark)]
+    if wanted and not marked and not _decodes(start, wanted):
+        raise InputError(f"is not {wanted} text. Change --encoding, or leave it out.")
+    found = marked[:1] or ([wanted] if wanted else _unmarked(start))
+    text = decode(start, found[0], "replace") if found else ""
+    if not found or len(_CONTROL.findall(text.rstrip("\0"))) > len(text) / 200 or not text.strip("\0"):
+        raise InputError(
+            "is not text, WFDB (which needs its .hea file), EDF or BIOPAC .acq. "
+            "Export it in one of these formats; if it is text, give --encoding."
+            if text or not marked
+            else "is empty."
+        )
+    return found
+
+
+def _decodes(start: bytes, encoding: str) -> bool:
+    with suppress(UnicodeError):
+        decode(start, encoding)
+        return True
+    return False
+
+
+def _unmarked(start: bytes) -> list[str]:
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
+        return ["utf-16-le" if odd > even else "utf-16-be"]
+    if _decodes(start, "utf-8"):
+        return ["utf-8"]
+    possible = [name for name in _CODE_PAGES if _decodes(start, name)]
+    likeliest = _likeliest(start, possible)
+    return sorted(possible, key=lambda name: name != likeliest)
+
+
+def _likeliest(start: bytes, possible: list[str]) -> str | None:
+    """A header has too few letters for statistics, so the two commonest cases are told by their shape."""
+    if "cp949" in possible:
+        foreign = [char for char in decode(start, "cp949") if not char.isascii()]
+        everyday = [char for char in foreign if "가" <= char <= "힣" and min(char.encode("cp949")) > 0xA0]
+        if len(everyday) >= 0.6 * len(foreign):
+            return "cp949"
+    if "cp1252" in possible and not _ODD_IN_WESTERN.search(decode(start, "cp1252")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    worded = b"\n".join(line for line in start.splitlines() if not line.isascii())[:20_000]
+    match = from_bytes(worded, cp_isolation=possible).best() if possible else None
+    return match.encoding if match else None

@@ -1,0 +1,248 @@
+"""From the first lines of a text table: its separator, decimal mark, header and first row of data."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hrvrepro.errors import InputError
+from hrvrepro.io import cells, channels
+from hrvrepro.io.cells import COMMENT, ONE_COLUMN, SEPARATORS, SPACES, split
+from hrvrepro.io.clock import is_stamp
+
+NUMBER, STAMP, TEXT, EMPTY = "number", "stamp", "text", "empty"
+_SAMPLE_ROWS = 300
+_PERSONAL = re.compile(r"name|patient|subject|participant|user|birth|dob|geb|이름|성명|생년|환자")
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    decimal: str
+    first_row: int  # index of the line
+    n_cells: int  # that a row may have, counting empty ones at its end
+    types: list[str]
+    names: list[str]
+    header: str | None
+    sample: list[list[str]]  # the first rows, then some from further on
+
+
+def find_layout(lines: Sequence[str], decimal: str | None, n_named: int = 0) -> Layout:
+    """`n_named` is the number of columns that a dialect has named; no header is then looked for."""
+    filled = [i for i, line in enumerate(lines) if not cells.is_blank(line) and not COMMENT.match(line)]
+    numeric = [i for i in filled if re.search(r"\d", lines[i])]
+    typical = [lines[i] for i in _spread(numeric[len(numeric) // 3 :], 100)]
+    separator = cells.declared_separator(lines) or _separator(typical)
+    if separator == "," and sum(map(_may_be_one_number, typical)) >= 0.9 * len(typical):
+        separator = _comma_or_one_column([lines[i] for i in filled], decimal, n_named)
+    rows = [row for line in typical if _has_value(row := split(line, separator))]
+    if not rows:
+        raise InputError("holds no rows of numbers. Cells must hold bare numbers, with units in the header.")
+    n_cells = Counter(map(len, rows)).most_common(1)[0][0]
+    types = _types(rows, n_cells)
+
+    first_row = _first_row(lines, filled, separator, types)
+    above = [line for line in lines[:first_row] if not cells.is_blank(line)][-4:] if not n_named else []
+    width = max(i + 1 for i, kind in enumerate(types) if kind != EMPTY)
+    header, names = _header(above, separator, width)
+    body = [i for i in filled if i >= first_row]
+    picked = body[:_SAMPLE_ROWS] + _spread(body[_SAMPLE_ROWS:], _SAMPLE_ROWS)
+    sample = [row for i in picked if _is_data(row := split(lines[i], separator), types)]
+    width = max(width, len(names), n_named)
+    sample = [(row + [""] * width)[:width] for row in sample]
+    types = _types(sample, width)
+    decimal = decimal or _decimal([[row[i] for row in sample] for i in range(width) if types[i] == NUMBER])
+    names = (names + [""] * width)[:width]
+    return Layout(separator, decimal, first_row, max(n_cells, width), types, names, header, sample)
+
+
+def _spread(items: list[int], count: int) -> list[int]:
+    return items[:: len(items) // count + 1]
+
+
+def _type(cell: str) -> str:
+    if cells.is_missing(cell):
+        return EMPTY
+    return NUMBER if cells.is_number(cell) else STAMP if is_stamp(cell) else TEXT
+
+
+def _has_value(row: list[str]) -> bool:
+    return any(_type(cell) in (NUMBER, STAMP) for cell in row)
+
+
+def _types(rows: list[list[str]], width: int) -> list[str]:
+    """The commonest type of each column. A value wins a tie with text, such as the header."""
+    counts = [Counter(_type(row[i]) for row in rows if i < len(row)) for i in range(width)]
+    return [
+        max((NUMBER, STAMP, TEXT), key=count.__getitem__) if set(count) - {EMPTY} else EMPTY
+        for count in counts
+    ]
+
+
+def _is_data(row: list[str], types: list[str]) -> bool:
+    """No text where values belong, and at least one value."""
+    found = [
+        NUMBER if _type(cell) == TEXT and cells.number_list(cell) and i else _type(cell)
+        for i, (cell, kind) in enumerate(zip(row, types, strict=False))
+        if kind in (NUMBER, STAMP)
+    ]
+    return TEXT not in found and bool(set(found) - {EMPTY})
+
+
+def _separator(lines: list[str]) -> str:
+    """The first separator that frees a value in most rows, and in as many as any other does."""
+
+    def freed(separator: str) -> int:
+        rows = (split(line, separator) for line in lines)
+        return sum(_has_value(row) and (len(row) > 1 or separator == ONE_COLUMN) for row in rows)
+
+    counts = {separator: freed(separator) for separator in [*SEPARATORS, ONE_COLUMN]}
+    if all(re.fullmatch(r"\s*([-+]?\d+(,\d+)?\s+)+[-+]?\d+(,\d+)?\s*", line) for line in lines[:-5] or lines):
+        counts[","] = 0
+    if sum(is_stamp(line.strip().strip('"')) for line in lines) > len(lines) / 2:
+        counts[","] = counts[SPACES] = 0
+    return next(separator for separator, count in counts.items() if count >= 0.6 * max(counts.values()))
+
+
+def _may_be_one_number(line: str) -> bool:
+    return cells.is_number(line.strip())
+
+
+def _comma_or_one_column(lines: list[str], decimal: str | None, n_named: int) -> str:
+    """`12,345` is two cells or one number."""
+    first = next(i for i, line in enumerate(lines) if _may_be_one_number(line))
+    parts = [cells.plain(line).strip().split(",") for line in lines[first:] if _may_be_one_number(line)]
+    above = [cell for cell in split(lines[first - 1], ",") if cell] if first else []
+    if n_named > 1:
+        return ","
+    if decimal == "," or n_named or any(re.match(r"0\d", part[-1]) or part[0] == "-0" for part in parts):
+        return ONE_COLUMN
+    if sum(len(part) == 1 for part in parts) > 0.05 * len(parts) + 1:
+        return ONE_COLUMN
+    named = len(above) == 2 and not channels.is_unit(above[1]) and any(map(channels.is_known, above))
+    wholes = [cells.number(part[0]) for part in parts if cells.is_number(part[0])]
+    if decimal == "." or named or (len(wholes) > 2 and wholes == sorted(set(wholes))):
+        counts_up = len(wholes) > 2 and wholes[-1] - wholes[0] == len(wholes) - 1
+        if decimal or named or counts_up or wholes[-1] - wholes[0] > 2.5 * len(wholes):
+            return ","
+    elif set(wholes) <= {0, 1, 2} or (above and (len(above) == 1 or channels.is_unit(above[-1]))):
+        return ONE_COLUMN
+    elif (
+        wholes == sorted(wholes)
+        and all(len(part[-1]) == 3 for part in parts)
+        and wholes[-1] > len(wholes) / 3
+    ):
+        if wholes[-1] - wholes[0] < 2.5 * len(wholes):
+            return ONE_COLUMN
+    raise InputError(
+        f"rows such as {','.join(parts[0])!r} may be one number with a decimal comma, or two columns. "
+        "Give --decimal comma for the first, or --decimal point for the second."
+    )
+
+
+def _first_row(lines: Sequence[str], filled: list[int], separator: str, types: list[str]) -> int:
+    """The first row of data, passing over a few numbers that stand above the header."""
+    first, n_rows, seen = None, 0, set()
+    for i in filled:
+        row = split(lines[i], separator)
+        is_pandas_header = i == filled[0] and len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
+        if _is_data(row, types) and not is_pandas_header:
+            first, n_rows = i if first is None else first, n_rows + 1
+            if n_rows > 5:
+                break
+        elif any(map(channels.is_known, row)) and not _has_value(row) and not seen:
+            first, n_rows = None, 0
+            seen.add(i)
+    if first is None:
+        raise InputError("holds no rows of numbers below its header.")
+    # Rows with a missing or mistyped value belong to the data, though they do not show where it starts.
+    for i in reversed([i for i in filled if i < first]):
+        row = split(lines[i], separator)
+        found = [_type(cell) for cell in row]
+        mistyped = len(row) == len(types) > 1 and all(
+            kind == wanted or (wanted != EMPTY and kind == TEXT and re.search(r"\s[-\d.,]+$", cell))
+            for cell, kind, wanted in zip(row, found, types, strict=True)
+        )
+        if not (set(found) == {EMPTY} and not row[0].startswith(("--", "*"))) and not (
+            mistyped and NUMBER in found
+        ):
+            break
+        first = i
+    return first
+
+
+def _header(above: list[str], separator: str, width: int) -> tuple[str | None, list[str]]:
+    """The nearest line that names the columns, with the units from a row below it."""
+    units = [""] * width
+    fitting = []
+    for line in reversed(above):
+        names = _names(line, separator, width)
+        given = [name for name in names if name]
+        if not given or cells.declared_separator([line]):
+            continue
+        if all(map(channels.is_unit, given)) and not any(units):
+            units = names
+        elif any(map(channels.is_known, names)) and not _is_detail(names):
+            fitting = [(line, names)]
+            break
+        elif line == above[-1] and not _is_detail(names) and not _has_value(names):
+            fitting = [(line, names)]
+        if width == 1 and not any(units):
+            break
+    header, names = fitting[0] if fitting else (None, [""] * len(units))
+    units = units + [""] * len(names)
+    return header, [
+        f"{name} [{unit.strip('[]()')}]".strip() if unit else name
+        for name, unit in zip(names, units, strict=False)
+    ]
+
+
+def _names(line: str, separator: str, width: int) -> list[str]:
+    """A line's cells if they can be a name for each column, else none."""
+    text = re.sub(r"^\s*(#+|//|%+)\s+|^\s*(#|//|%)(?=\w)", "", line)
+    ways = [split(text, separator)]
+    if separator == SPACES:
+        ways = [split(text, "\t"), split(text, ","), re.split(r"\s{2,}", text.strip())]
+        ways.append(re.split(r"\s+(?![\s(\[])", text.strip()))
+        ways = [names for names in ways if len(names) == width] or ways[-1:]
+    names = [name.strip("'\" ") for name in ways[0]]
+    while len(names) > width and not names[-1]:
+        names.pop()
+    if len(names) == width - 1 > 1 or (len(names) == 1 == width - 1 and line.startswith('"')):
+        names.insert(0, "")  # R leaves the row names without a title
+    if len(names) < width or (len(names) > width and separator == SPACES):
+        return []
+    is_title = width > 1 and not any(names[1:]) and not channels.is_unit(names[0])
+    return [] if is_title else names
+
+
+def _is_detail(names: list[str]) -> bool:
+    """A line such as `Name,Kim` or `Date,2024-01-01` says something about the recording, not its columns."""
+    given = [name for name in names if name]
+    if len(names) == 1:
+        return bool(_PERSONAL.search(given[0].lower()) or re.search(r"[:=]\s*\S", given[0]))
+    if any(re.fullmatch(r"[-\d.,:/ T+]{3,}(?i:\s*(hz|hertz))?", name) for name in given):
+        return True
+    keyed = _PERSONAL.search(given[0].lower()) or given[0].endswith((":", "="))
+    return bool(keyed) and not any(map(channels.is_known, given[1:]))
+
+
+def _decimal(columns: list[list[str]]) -> str:
+    """The mark that the numbers show. `1,012` among whole numbers such as `812` shows nothing."""
+    shown, doubtful = set(), []
+    for column in columns:
+        marked = [cell for cell in column if re.search("[.,]", cell) and cells.is_number(cell)]
+        clear = [cell for cell in marked if not cells.may_be_thousands(cell)]
+        shown |= {re.findall("[.,]", cell)[-1] for cell in clear}
+        if marked and not clear:
+            wholes = [cell for cell in column if re.fullmatch(r"[-+]?\d{3}", cell)]
+            if len(wholes) > 0.02 * len(column):
+                doubtful.append(marked[0])
+            else:
+                shown |= {re.findall("[.,]", cell)[-1] for cell in marked}
+    if doubtful:
+        raise InputError(
+            f"{doubtful[0]!r} stands among whole numbers, so its mark may be for decimals or thousands. "
+            "Name the decimal mark with --decimal point or --decimal comma."
+        )
+    return "," if "," in shown else "."
