@@ -32,7 +32,7 @@ RESUME_S = 0.3
 THRESHOLD_SHARE = 0.15
 BLOCK_S = 2.0
 LEVEL_BLOCKS = 5
-_LONGEST_DIRECT_CONVOLUTION = 2000
+_MOST_DIRECT_PRODUCTS = 2_000_000
 _BATCH_CHUNK = 1 << 18
 
 
@@ -62,7 +62,7 @@ class BaselineFilter:
         self._held, self._waiting = held[n:].copy(), waiting[n:].copy()
         if not n:
             return np.empty(0), np.empty(0)
-        convolve = np.convolve if n <= _LONGEST_DIRECT_CONVOLUTION else signal.oaconvolve
+        convolve = np.convolve if n * len(self._taps) <= _MOST_DIRECT_PRODUCTS else signal.oaconvolve
         return np.where(np.isnan(waiting[:n]), np.nan, convolve(held, self._taps, "valid")), waiting[:n]
 
 
