@@ -40,7 +40,7 @@ _MAX_BYTES = 20 * 10**6
 
 @dataclass(frozen=True)
 class SheetRow:
-    """`file` is absolute, `group` is empty if there is none, and `options` are keyword arguments for `read`."""
+    """`file` is absolute, `group` may be empty, and `options` are keyword arguments for `read`."""
 
     line: int
     subject: str

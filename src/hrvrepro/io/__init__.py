@@ -1,10 +1,13 @@
 """Files → a Recording or an RRSeries. A new format is one function and one entry in `FORMATS`."""
 
 import os
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+
+import numpy as np
 
 from hrvrepro.errors import InputError
 from hrvrepro.io import limits
@@ -25,12 +28,12 @@ class Format:
     name: str
     reader: Callable[[Path, Options], Recording]
     suffixes: tuple[str, ...]
-    signatures: tuple[bytes, ...] = ()
+    signature: bytes | None = None  # a regular expression
 
 
 FORMATS = (
     Format("WFDB", read_wfdb, (".hea",)),
-    Format("EDF", read_edf, (".edf", ".bdf", ".rec"), (b"\xffBIOSEMI",)),
+    Format("EDF", read_edf, (".edf", ".bdf", ".rec"), rb"(?s)(0 {7}|\xffBIOSEMI).{160}(\d\d\.\d\d\.\d\d){2}"),
     Format("AcqKnowledge", read_acq, (".acq",)),
 )
 
@@ -95,9 +98,9 @@ def _read(path: Path, options: Options) -> Recording | RRSeries:
         raise InputError("is empty.")
     limits.check_file_size(path.stat().st_size)
     with path.open("rb") as file:
-        start = file.read(8)
+        start = file.read(256)
     for form in FORMATS:
-        if path.suffix.lower() in form.suffixes or start.startswith(form.signatures):
+        if path.suffix.lower() in form.suffixes or (form.signature and re.match(form.signature, start)):
             return _read_binary(form, path, options)
     return read_text(path, options)
 
@@ -106,7 +109,8 @@ def _read_binary(form: Format, path: Path, options: Options) -> Recording:
     if options.kind not in (None, "ecg"):
         raise InputError(f"{form.name} files are read as ECG only. Leave out --kind.")
     try:
-        result = form.reader(path, options)
+        with np.errstate(all="ignore"):
+            result = form.reader(path, options)
     except (InputError, FileNotFoundError, PermissionError, MemoryError):
         raise
     except Exception as error:

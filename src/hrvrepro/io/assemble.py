@@ -1,5 +1,6 @@
 """The blocks of a text table → a Recording or an RRSeries."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -145,4 +146,8 @@ def as_beats(table: Table, options: Options, notes: list[str]) -> RRSeries:
     return intervals.joined(parts, origins_s, notes)
 
 
-KINDS = {"ecg": as_ecg, "rr": as_intervals, "beats": as_beats}
+KINDS: dict[str, Callable[[Table, Options, list[str]], Recording | RRSeries]] = {
+    "ecg": as_ecg,
+    "rr": as_intervals,
+    "beats": as_beats,
+}

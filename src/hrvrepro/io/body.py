@@ -47,7 +47,7 @@ class Body:
     def __init__(
         self, layout: Layout, columns: dict[int, bool], marker: str, certain: bool, lists: bool
     ) -> None:
-        """`columns` maps each index to whether it holds clock stamps. `lists` lets a cell hold several values."""
+        """`columns` says of each index whether it holds stamps. With `lists`, a cell may hold several values."""
         self.layout, self.columns, self.marker = layout, list(columns), marker
         self.certain, self.lists = certain, lists
         self.clock = Clock()
@@ -170,9 +170,9 @@ class Body:
         row = cells.split(re.sub(r"(?<=\S) +#\s.*", "", line), self.layout.separator)
         if any(map(cells.is_number, row[self.layout.n_cells :])):
             raise ValueError(f"there are more than the {self.layout.n_cells} cell(s) of the other rows")
-        if len(row) <= max(self.columns) and not (cells.is_number(row[0]) or is_stamp(row[0])):
-            if not cells.is_missing(row[0]):
-                raise ValueError("text stands where a row of numbers belongs")
+        is_short = len(row) <= max(self.columns)
+        if is_short and not (cells.is_number(row[0]) or is_stamp(row[0]) or cells.is_missing(row[0])):
+            raise ValueError("text stands where a row of numbers belongs")
         values, stamp, listed = [], "", []
         for column, stamped in zip(self.columns, self.stamped, strict=True):
             cell = row[column] if column < len(row) else ""

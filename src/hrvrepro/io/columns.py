@@ -15,6 +15,7 @@ from hrvrepro.signals import Floats
 HEART_RATE_ONLY = (
     "holds heart rate, which is averaged, so HRV cannot be computed from it. Export RR intervals or the ECG"
 )
+_WINDOW = 400  # samples that hold a QRS complex at usual rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +35,7 @@ class Column:
     def counts(self) -> bool:
         """Goes up in ones, and is not said to be time."""
         steps = np.diff(self.values[:300])
-        ones = len(steps) > 0 and np.mean(steps == 1) > 0.7 and not (self.values % 1).any()
+        ones = len(steps) > 0 and np.mean(steps == 1) > 0.7 and self.rises and not (self.values % 1).any()
         return bool(ones) and not self.stamped and not channels.is_time(self.name) and self.values[0] < 1e9
 
     @property
@@ -44,7 +45,7 @@ class Column:
             return False
         if self.stamped or channels.is_time(self.name):
             signal = channels.is_interval(self.name) or channels.is_ecg(self.name)
-            return self.rises or (not signal and np.mean(np.diff(self.values, prepend=0) < 0) < 0.3)
+            return self.rises or bool(not signal and np.mean(np.diff(self.values, prepend=0) < 0) < 0.3)
         return self.rises and not channels.is_other_signal(self.name) and not channels.is_counter(self.name)
 
     @property
@@ -146,7 +147,7 @@ def choose_time(columns: list[Column], signal: Column, kind: str | None, options
     times = [column for column in others if column.is_time]
     times = [column for column in times if column.stamped or channels.is_time(column.name)] or times
     if not times:
-        return next((column for column in others if column.counts and column.rises), None)
+        return next((column for column in others if column.counts), None)
     if kind == "rr":
         return max(times, key=lambda column: (column.rises, column.stamped or column.values[0] > 1e9))
     return min(times, key=lambda column: round(column.unevenness, 2))
@@ -157,13 +158,12 @@ def infer_kind(values: Floats, name: str, step_s: float | None, fs_hz: float | N
     values = values[np.abs(values) < 1e30]
     if len(values) < 2:
         raise InputError("holds too few numbers to tell what they are. Give --kind.")
-    if rises(values) and np.median(np.diff(values)) > 0.1 * min(1, np.median(np.abs(values))):
-        if len(values) > 8 or not are_interval_sized(values):
-            if np.ptp(np.diff(values)) < 1e-6 and not channels.is_beat(name):
-                raise InputError(
-                    "holds evenly spaced times and no signal. If they are beats, give --kind beats."
-                )
-            return "beats"
+    steps = np.diff(values)
+    long_enough = len(values) > 8 or not are_interval_sized(values)
+    if rises(values) and long_enough and np.median(steps) > 0.1 * min(1, np.median(np.abs(values))):
+        if np.ptp(steps) < 1e-6 and not channels.is_beat(name):
+            raise InputError("holds evenly spaced times and no signal. If they are beats, give --kind beats.")
+        return "beats"
     is_wave = looks_like_ecg(values)
     if step_s is not None and step_s < 0.05:
         return "ecg"
@@ -193,22 +193,27 @@ def are_interval_sized(values: Floats) -> bool:
 def looks_like_ecg(values: Floats) -> bool:
     """Raw converter counts can have the size of intervals in ms. What tells them apart is the QRS complex.
 
-    It is a steep stretch that recurs at an even pace. Its slopes last several samples, whereas an
-    artefact among intervals is a step up followed at once by a step down.
+    Its slopes are far steeper than the rest and last several samples, whereas an artefact among
+    intervals is a step up followed at once by a step down. Deep breathing can imitate that, so the
+    steep stretches must also come at an even pace, unless they are very steep and smooth.
+    Averaging by four shows them through the noise at high rates.
     """
-    for stride in (1, 3, 8):
+    for stride in (1, 4):
         slope = np.diff(values[: len(values) // stride * stride].reshape(-1, stride).mean(axis=1))
-        if len(slope) < 150:
+        windows = slope[: len(slope) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
+        windows = windows[windows.any(axis=1)]
+        if not len(windows):
             break
-        steep = np.abs(slope) > max(0.5 * np.percentile(np.abs(slope), 99.5), 4 * np.median(np.abs(slope)))
-        rows = np.flatnonzero(steep)
-        spacing = np.diff(rows[np.diff(rows, prepend=-99) > 15])
-        if (
-            stride == 1
-            and slope[1:] @ slope[:-1] < -0.3 * (slope @ slope)
-            and len(rows) < 3.5 * (len(spacing) + 1)
-        ):
-            return False
-        if len(spacing) >= 3 and np.mean(np.abs(spacing / np.median(spacing) - 1) < 0.25) >= 0.75:
+        size = np.abs(windows)
+        steepness = np.median(
+            size.max(axis=1) / np.fmax(np.percentile(size, 60, axis=1), size.mean(axis=1) / 3)
+        )
+        smoothness = np.median((windows[:, 1:] * windows[:, :-1]).sum(axis=1) / (size**2).sum(axis=1))
+        if steepness > 12 and smoothness > 0.3:
+            return True
+        steep = np.flatnonzero(np.abs(slope) > 0.55 * np.percentile(size.max(axis=1), 60))
+        spacing = np.diff(steep[np.diff(steep, prepend=-_WINDOW) > 15])
+        is_even = len(spacing) >= 4 and np.mean(np.abs(spacing / np.median(spacing) - 1) < 0.25) >= 0.7
+        if is_even and steepness > 5 and smoothness > -0.25:
             return True
     return False

@@ -8,7 +8,7 @@ import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 from hrvrepro.errors import InputError
 from hrvrepro.io import cells
@@ -161,7 +161,7 @@ def labchart(lines: Sequence[str]) -> Hints | None:
 def acqknowledge(lines: Sequence[str]) -> Hints | None:
     """A period, `N channels`, a name and a unit for each, a title row, and a row of sample counts."""
     filled = [(i, _bare(line)) for i, line in enumerate(lines[:400]) if not cells.is_blank(line) or i == 0]
-    for (_, period), (at, count) in zip(filled[:12], filled[1:], strict=False):
+    for (_, period), (at, count) in pairwise(filled[:12]):
         match = re.fullmatch(r"(?i)(\d{1,3}) channels?", count)
         if not match or "/sample" not in period.lower():
             continue

@@ -21,7 +21,7 @@ def value_unit_s(
     if not len(sizes):
         raise InputError("holds no intervals. Check --channel and --kind.")
     middle = float(np.median(sizes))
-    if options.unit == "samples" or not (options.unit or stated_s) and channels.is_counter(name):
+    if options.unit == "samples" or (not (options.unit or stated_s) and channels.is_counter(name)):
         if options.fs is None:
             raise InputError("counts in samples. Give their rate with --fs.")
         unit_s, source = 1 / options.fs, f"samples at {options.fs:g} Hz"
@@ -118,7 +118,8 @@ def from_timed_intervals(
     if abs(drift_s) > allowed_s:
         raise InputError(
             f"its intervals add up to {summed_s[-1]:.0f} s, but its times to {summed_s[-1] + drift_s:.0f} s "
-            f"without gaps, so the rows are not one per beat. Export every beat, check --unit, {timing.WITHOUT_TIMES}."
+            f"without gaps, so the rows are not one per beat. "
+            f"Export every beat, check --unit, {timing.WITHOUT_TIMES}."
         )
     pauses_s = np.zeros(len(rows))
     pauses_s[known[at]] = lost_s

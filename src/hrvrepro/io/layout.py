@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise, takewhile
 
 from hrvrepro.errors import InputError
 from hrvrepro.io import cells, channels
@@ -33,7 +34,7 @@ def find_layout(lines: Sequence[str], decimal: str | None, n_named: int = 0) -> 
     numeric = [i for i in filled if re.search(r"\d", lines[i])]
     typical = [lines[i] for i in _spread(numeric[len(numeric) // 3 :], 100)]
     separator = cells.declared_separator(lines) or _separator(typical)
-    if separator == "," and sum(map(_may_be_one_number, typical)) >= 0.9 * len(typical):
+    if separator == "," and sum(map(_may_be_one_value, typical)) >= 0.9 * len(typical):
         separator = _comma_or_one_column([lines[i] for i in filled], decimal, n_named)
     rows = [row for line in typical if _has_value(row := split(line, separator))]
     if not rows:
@@ -100,75 +101,72 @@ def _separator(lines: list[str]) -> str:
     if all(re.fullmatch(r"\s*([-+]?\d+(,\d+)?\s+)+[-+]?\d+(,\d+)?\s*", line) for line in lines[:-5] or lines):
         counts[","] = 0
     if sum(is_stamp(line.strip().strip('"')) for line in lines) > len(lines) / 2:
-        counts[","] = counts[SPACES] = 0
+        counts[SPACES] = 0
     return next(separator for separator, count in counts.items() if count >= 0.6 * max(counts.values()))
 
 
-def _may_be_one_number(line: str) -> bool:
-    return cells.is_number(line.strip())
+def _may_be_one_value(line: str) -> bool:
+    return is_stamp(line.strip()) or ("." not in line and cells.is_number(line.strip()))
 
 
 def _comma_or_one_column(lines: list[str], decimal: str | None, n_named: int) -> str:
-    """`12,345` is two cells or one number."""
-    first = next(i for i, line in enumerate(lines) if _may_be_one_number(line))
-    parts = [cells.plain(line).strip().split(",") for line in lines[first:] if _may_be_one_number(line)]
-    above = [cell for cell in split(lines[first - 1], ",") if cell] if first else []
-    if n_named > 1:
+    """`12,345` and `10:00:12,345` are two cells or one value."""
+    first = next(i for i, line in enumerate(lines) if _may_be_one_value(line))
+    rows = [cells.plain(line).strip().split(",") for line in lines[first:] if _may_be_one_value(line)]
+    above = split(lines[first - 1], ",") if first else []
+    if n_named or decimal == ",":
+        return "," if n_named > 1 else ONE_COLUMN
+    padded = any(re.match(r"0\d", row[-1]) or row[0] == "-0" for row in rows)
+    if padded or sum(len(row) == 1 for row in rows) > 0.05 * len(rows) + 1:
+        return ONE_COLUMN
+    if decimal or (len(above) == 2 and not channels.is_unit(above[1]) and any(map(channels.is_known, above))):
         return ","
-    if decimal == "," or n_named or any(re.match(r"0\d", part[-1]) or part[0] == "-0" for part in parts):
+    wholes = [cells.number(row[0]) for row in rows if cells.is_number(row[0])]
+    steps = {later - earlier for earlier, later in pairwise(wholes)}
+    if len(wholes) > 3 and (steps == {1} or min(steps) > 2):
+        return ","
+    if wholes and (set(wholes) <= {0, 1, 2} or (min(steps, default=0) < 0 and len(above) in (1, 2))):
         return ONE_COLUMN
-    if sum(len(part) == 1 for part in parts) > 0.05 * len(parts) + 1:
-        return ONE_COLUMN
-    named = len(above) == 2 and not channels.is_unit(above[1]) and any(map(channels.is_known, above))
-    wholes = [cells.number(part[0]) for part in parts if cells.is_number(part[0])]
-    if decimal == "." or named or (len(wholes) > 2 and wholes == sorted(set(wholes))):
-        counts_up = len(wholes) > 2 and wholes[-1] - wholes[0] == len(wholes) - 1
-        if decimal or named or counts_up or wholes[-1] - wholes[0] > 2.5 * len(wholes):
-            return ","
-    elif set(wholes) <= {0, 1, 2} or (above and (len(above) == 1 or channels.is_unit(above[-1]))):
-        return ONE_COLUMN
-    elif (
-        wholes == sorted(wholes)
-        and all(len(part[-1]) == 3 for part in parts)
-        and wholes[-1] > len(wholes) / 3
-    ):
-        if wholes[-1] - wholes[0] < 2.5 * len(wholes):
-            return ONE_COLUMN
     raise InputError(
-        f"rows such as {','.join(parts[0])!r} may be one number with a decimal comma, or two columns. "
+        "rows such as 12,345 may be one value with a decimal comma, or two columns. "
         "Give --decimal comma for the first, or --decimal point for the second."
     )
 
 
 def _first_row(lines: Sequence[str], filled: list[int], separator: str, types: list[str]) -> int:
     """The first row of data, passing over a few numbers that stand above the header."""
-    first, n_rows, seen = None, 0, set()
+    found: list[int] = []
+    headed = False
     for i in filled:
         row = split(lines[i], separator)
         is_pandas_header = i == filled[0] and len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
         if _is_data(row, types) and not is_pandas_header:
-            first, n_rows = i if first is None else first, n_rows + 1
-            if n_rows > 5:
-                break
-        elif any(map(channels.is_known, row)) and not _has_value(row) and not seen:
-            first, n_rows = None, 0
-            seen.add(i)
-    if first is None:
-        raise InputError("holds no rows of numbers below its header.")
-    # Rows with a missing or mistyped value belong to the data, though they do not show where it starts.
-    for i in reversed([i for i in filled if i < first]):
-        row = split(lines[i], separator)
-        found = [_type(cell) for cell in row]
-        mistyped = len(row) == len(types) > 1 and all(
-            kind == wanted or (wanted != EMPTY and kind == TEXT and re.search(r"\s[-\d.,]+$", cell))
-            for cell, kind, wanted in zip(row, found, types, strict=True)
-        )
-        if not (set(found) == {EMPTY} and not row[0].startswith(("--", "*"))) and not (
-            mistyped and NUMBER in found
+            found.append(i)
+        elif (
+            not headed and not _has_value(row) and any(_type(c) == TEXT and channels.is_known(c) for c in row)
         ):
+            found, headed = [], True
+        if len(found) > 5:
             break
-        first = i
-    return first
+    if not found:
+        raise InputError("holds no rows of numbers below its header.")
+    above = reversed([i for i in filled if i < found[0]])
+    return min(
+        takewhile(lambda i: _is_flawed_data(split(lines[i], separator), types), above), default=found[0]
+    )
+
+
+def _is_flawed_data(row: list[str], types: list[str]) -> bool:
+    """Missing or mistyped values belong to the data, though they do not show where it starts."""
+    found = [_type(cell) for cell in row]
+    if set(found) == {EMPTY}:
+        return not row[0].startswith(("--", "*"))
+    mistyped = [
+        kind == TEXT and bool(re.search(r"(^|\s)-?\d[\d.,]*\W*$", cell))
+        for cell, kind in zip(row, found, strict=True)
+    ]
+    fitting = [wrong or kind == wanted for wrong, kind, wanted in zip(mistyped, found, types, strict=False)]
+    return len(row) == len(types) and NUMBER in found and all(fitting)
 
 
 def _header(above: list[str], separator: str, width: int) -> tuple[str | None, list[str]]:

@@ -47,7 +47,7 @@ class Source:
         """The first lines, and whether they are all."""
         lines: list[str] = []
         for number, part in enumerate(self.chunks()):
-            if number and len(lines) > 5000 or number > 4:
+            if len(lines) > 5000 or number > 4:
                 return lines, False
             lines += part
         return lines, True
@@ -74,7 +74,7 @@ def read_text(path: Path, options: Options) -> Recording | RRSeries:
     with np.errstate(all="ignore"):
         head, whole = source.head()
         if whole and (table := packed_table(head, options)):
-            kind = options.kind or table.name.lower()
+            kind: str | None = options.kind or table.name.lower()
             kind = kind or infer_kind(table.parts[0].values, "", None, options.fs or table.stated_hz)
             return KINDS[kind](table, options, [*notes, f"{_KIND_NAMES[kind]} from a list on one line"])
         if re.match(r"\s*(\[\s*)?(\{\s*\"|<[?!\w])", "".join(head[:5])):
@@ -89,7 +89,9 @@ def read_text(path: Path, options: Options) -> Recording | RRSeries:
         if plan.hints.n_lines is not None:
             head, whole = head[: plan.hints.skip + plan.hints.n_lines], True
         table, n_footer = _table(plan, iter([head[first_row:]]), source.start + first_row, kind, options)
-        kind = kind or _kind(table, plan, options)
+        if kind is None:
+            kind = _kind(table, plan, options)
+            notes.append("the kind of signal was judged by its values (--kind overrules it)")
         if not whole:
             _check_size(source, table, kind, options)
             rest = replace(source, start=source.start + first_row)

@@ -34,10 +34,11 @@ def typical_step(times: Floats) -> float | None:
         return None
     steps = np.diff(times[rows]) / np.diff(rows)
     middle = np.median(steps)
-    if np.mean(np.abs(steps - middle) < 0.01 * middle) < 0.9 or np.mean(steps < 0.9 * middle) > 0.002:
-        lag = max(1, min(len(rows) // 8, round(500 * len(rows) / rows[-1])))
-        middle = np.median((times[rows[lag:]] - times[rows[:-lag]]) / (rows[lag:] - rows[:-lag]))
-    return float(middle) if middle > 0 else None
+    steady = np.mean(np.abs(steps - middle) < 0.01 * middle) > 0.9 and np.mean(steps < 0.9 * middle) < 0.002
+    lag = max(1, min(len(rows) // 8, round(500 * len(rows) / rows[-1])))
+    overall = np.median((times[rows[lag:]] - times[rows[:-lag]]) / (rows[lag:] - rows[:-lag]))
+    step = middle if steady and overall < 1.5 * middle else overall
+    return float(step) if step > 0 else None
 
 
 def jitter(lateness: Floats, window: int) -> float:
@@ -61,7 +62,7 @@ def jumps(lateness: Floats, tolerance: float, window: int) -> tuple[Ints, Floats
     for row in rising:
         size = lateness[row : row + window].min() - lateness[max(found[-1], row - window) : row].min()
         if size > tolerance:
-            found.append(row)
+            found.append(int(row))
             sizes.append(size)
     return np.array(found[1:], dtype=np.int64), np.array(sizes)
 
@@ -92,32 +93,34 @@ def sample_grid(times: Floats, step: float) -> tuple[float, float, Ints, Floats]
     steps = np.diff(times)
     if len(steps) and steps.min() > 0.6 * step and steps.max() < 1.45 * step:
         span = times[-1] - times[0]
-        return span / len(steps), float(np.ptp(steps) / span), np.empty(0, dtype=np.int64), np.empty(0)
+        some = np.arange(0, len(times), len(times) // 100 + 1)
+        if np.ptp(times[some] - some * span / len(steps)) < 2 * step:
+            return span / len(steps), float(np.ptp(steps) / span), np.empty(0, dtype=np.int64), np.empty(0)
     del steps
     rows = fresh_rows(times)
     if len(rows) > 2 and np.median(np.diff(rows[:1000])) > 1:
         rows = rows[1:]
     stamps = times[rows] - times[rows[0]]
-    window = max(4, round(1000 * len(rows) / len(times)))
+    window = max(4, min(len(rows) // 8, round(1000 * len(rows) / len(times))))
     for _ in range(2):
         lateness = stamps - rows * step
         noise = jitter(lateness, window)
         tolerance = max(0.75 * step, 2 * noise)
-        check_forward(stamps, rows, tolerance)
+        check_forward(stamps, rows, min(tolerance, 100 * step))
         at, lost = jumps(lateness, tolerance, window)
-        span = stamps[-1] - (stamps[at] - stamps[at - 1]).sum()
-        n_rows = rows[-1] - rows[0] - (rows[at] - rows[at - 1]).sum()
-        if not (span > 0 and n_rows > 0):
-            break
-        step = span / n_rows
-    shifts = np.zeros(len(rows))
-    shifts[at] = lost
-    drift = np.ptp(lateness - np.cumsum(shifts))
-    if not (span > 0 and n_rows > 0) or len(at) > 0.2 * len(rows) + 2 or drift > 0.02 * span + 10 * tolerance:
-        raise InputError(
-            f"its times are too uneven for one sampling rate. Split the file, {WITHOUT_TIMES} with --fs."
-        )
+        x, y = _centred(rows.astype(float), at), _centred(lateness, at)
+        correction = x @ y / (x @ x) if x.any() else 0
+        step += correction
+    span = len(times) * step
+    if not step > 0 or len(at) > 0.2 * len(rows) + 2 or np.ptp(y - correction * x) > 0.02 * span + tolerance:
+        raise InputError(f"its times are too uneven for one rate. Split the file, {WITHOUT_TIMES} with --fs.")
     return step, noise * np.sqrt(len(at) + 1) / span, rows[at], lost / step
+
+
+def _centred(values: Floats, gaps_at: Ints) -> Floats:
+    """Less the mean of each unbroken stretch, so that one line can be fitted through them all."""
+    lengths = np.diff(gaps_at, prepend=0, append=len(values))
+    return values - np.repeat(np.add.reduceat(values, np.r_[0, gaps_at]) / lengths, lengths)
 
 
 def rounded_rate_hz(rate_hz: float, uncertainty: float) -> float:
