@@ -90,8 +90,8 @@ def test_any_chunking_gives_the_batch_result(seed, duration_s, muscle_mv, faults
         assert_array_equal(joined(updates, name), getattr(rr, name))
     assert_allclose(joined(updates, "heart_rate_bpm"), 60_000 / rr.rr_ms)
     assert_allclose(joined(updates, "nsrpiad"), stress.nsrpiad(rr, REST, p))
-    due_s = rr.times_s[np.diff(rr.times_s // 10, prepend=-1) > 0]
-    due_s = [end_s for end_s in due_s if end_s >= rr.start_s + 300]
+    late_s = np.array([end_s for end_s in rr.times_s if end_s >= rr.start_s + 300])
+    due_s = late_s[np.diff(late_s // 20, prepend=-1) > 0].tolist()
     spectra = [window for update in updates for window in update.spectra]
     assert [window.end_s for window in spectra] == due_s
     assert bool(spectra) == (duration_s > 300)
@@ -146,7 +146,7 @@ def test_a_long_gap_starts_the_spectrum_afresh():
     ecg[15_000:18_000] = np.nan
     spectra = Chain(first_spectrum_s=120).push(ecg).spectra
     assert all(window.end_s < 150 or window.start_s > 180 for window in spectra)
-    assert spectra[-1].end_s > 400
+    assert spectra[-1].end_s >= 400
     assert max(window.bridged_s for window in spectra) < 1e-6
 
 

@@ -157,7 +157,7 @@ def test_a_replay_stays_up_until_a_signal_ends_it(monitor, tmp_path, number):
     assert process.returncode == 0
 
 
-def test_a_sensor_garbles_falls_silent_and_is_replugged_and_a_kill_leaves_the_file(monitor, stack, tmp_path):
+def test_sensor_faults_are_survived_and_a_kill_leaves_the_file(monitor, stack, tmp_path, capsys):
     pty = pytest.importorskip("pty", reason="needs a pseudo-terminal")
     port, path = tmp_path / "port", tmp_path / "stream.csv"
     counts = np.rint(512 + 300 * clean_ecg(np.arange(0.4, 8, 0.8), 100, 8))
@@ -199,3 +199,7 @@ def test_a_sensor_garbles_falls_silent_and_is_replugged_and_a_kill_leaves_the_fi
     assert recording.fs_hz == pytest.approx(100)
     assert np.isnan(recording.ecg).sum() > 200
     assert np.count_nonzero(recording.ecg == counts.max()) >= 45
+    assert cli.main(["analyze", str(path), "--json"]) == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert summary["n_gaps"] >= 1
+    assert summary["mean_rr_ms"] == pytest.approx(800, abs=1)

@@ -10,7 +10,7 @@ from hrvrepro.hrv import fir, stress
 from hrvrepro.hrv.spectra import Spectrum
 from hrvrepro.signals import Bools, Floats, RRSeries
 
-SPECTRUM_EVERY_S = 10.0
+SPECTRUM_EVERY_S = 20.0
 LONGEST_BRIDGE_S = 10.0
 SHORTEST_WINDOW_S = 120.0
 
@@ -44,8 +44,8 @@ class Measures:
 class Rhythm:
     """Keeps the last five minutes of intervals in `recent`, and applies the batch methods to them.
 
-    NSRPIAD is NaN until there is a rest series. A spectrum falls due at the first beat of every
-    10 s, once `first_spectrum_s` have passed since the start or since a gap of more than 10 s.
+    NSRPIAD is NaN until there is a rest series. The first spectrum comes `first_spectrum_s` after the
+    first beat or after a gap of more than 10 s, and further ones at the first beat of every 20 s.
     """
 
     def __init__(
@@ -86,8 +86,9 @@ class Rhythm:
         for end_s, interval_ms in zip(times_s.tolist(), rr_ms.tolist(), strict=True):
             if end_s - interval_ms / 1000 - self._latest_s > LONGEST_BRIDGE_S:
                 self.stretch_start_s = end_s - interval_ms / 1000
-            due = self._latest_s < end_s // SPECTRUM_EVERY_S * SPECTRUM_EVERY_S
-            if due and end_s - self.stretch_start_s >= self._first_spectrum_s:
+            first_s = self.stretch_start_s + self._first_spectrum_s
+            due_s = max(first_s, end_s // SPECTRUM_EVERY_S * SPECTRUM_EVERY_S)
+            if self._latest_s < due_s <= end_s:
                 spectra += _spectrum(rr.between(max(self.stretch_start_s, end_s - fir.WINDOW_S), end_s))
             self._latest_s = end_s
         first = max(0, min(int(rr.times_s.searchsorted(end_s - fir.WINDOW_S)), len(rr) - self.p - 1))

@@ -167,7 +167,7 @@ class Session:
         window = self._window
         if window is None or window.end_s < self._rhythm.stretch_start_s:
             return None
-        if self._clock_s - window.end_s > 3 * SPECTRUM_EVERY_S:
+        if self._clock_s - window.end_s > 2 * SPECTRUM_EVERY_S:
             return None
         spectrum = window.spectrum
         return {

@@ -53,11 +53,11 @@ class BaselineFilter:
         seen = np.isfinite(ecg)
         if math.isnan(self._offset) and seen.any():
             self._offset = ecg[seen.argmax()]
-        latest_seen = np.maximum.accumulate(seen * np.arange(1, len(ecg) + 1))
-        held = np.concatenate(
-            [self._held, np.concatenate([self._held[-1:], ecg - self._offset])[latest_seen]]
-        )
-        waiting = np.concatenate([self._waiting, np.where(seen, ecg, np.nan)])
+        level = ecg - self._offset
+        if not seen.all():
+            latest_seen = np.maximum.accumulate(seen * np.arange(1, len(ecg) + 1))
+            level, ecg = np.concatenate([self._held[-1:], level])[latest_seen], np.where(seen, ecg, np.nan)
+        held, waiting = np.concatenate([self._held, level]), np.concatenate([self._waiting, ecg])
         n = max(0, len(waiting) - self.delay)
         self._held, self._waiting = held[n:].copy(), waiting[n:].copy()
         if not n:
@@ -107,7 +107,7 @@ class PeakPicker:
         energy = np.concatenate([self._energy, energy])
         first = self._n - len(energy)
         decided = len(thresholds) if last else max(0, min(len(thresholds), len(energy) - self.delay))
-        openings = np.flatnonzero(energy[:decided] > thresholds[:decided])
+        openings = (energy[:decided] > thresholds[:decided]).nonzero()[0]
         beats = []
         while (next_opening := openings.searchsorted(self._resume - first)) < len(openings):
             opening = int(openings[next_opening])
