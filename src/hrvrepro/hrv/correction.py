@@ -20,6 +20,7 @@ _ECTOPIC, _MISSED, _EXTRA, _LONG, _SHORT, _DROPPED = range(len(KINDS))
 _ALPHA, _C1, _C2 = 5.2, 0.13, 0.17
 _LOWEST_THRESHOLD_MS = 10.0
 _MEDIAN_GAP_S = 10.0
+_FEWEST_FOR_MEDIAN = 5
 _DROPOUT_RATIO = 2.5
 
 Labels = NDArray[np.int_]
@@ -42,9 +43,11 @@ class Corrected:
 
 
 def local_median_ms(rr: RRSeries, width: int = 11) -> Floats:
-    """The median of the intervals around each one. It reaches across short gaps only."""
+    """The median of the intervals around each one. It reaches across short gaps only; NaN from under 5."""
     part = np.cumsum(gap_lengths_s(rr) > _MEDIAN_GAP_S)
-    return pd.Series(rr.rr_ms).groupby(part).rolling(width, 1, center=True).median().to_numpy()
+    return (
+        pd.Series(rr.rr_ms).groupby(part).rolling(width, _FEWEST_FOR_MEDIAN, center=True).median().to_numpy()
+    )
 
 
 def _neighbour(values: Floats, rr: RRSeries, offset: int) -> Floats:
@@ -80,6 +83,10 @@ def _lipponen(rr: RRSeries, median_ms: Floats, threshold_ms: float) -> Labels:
     returns = ((drr > 1) & (s22 < -1)) | ((drr < -1) & (s22 > 1))
     odd = returns | far
     odd[1:] |= (returns & ~ectopic & (np.abs(after) < np.abs(second)))[:-1]
+    # An ectopic beat makes three steps. The outer two, half the size, can pass the same test.
+    height = np.where(ectopic, np.abs(drr), 0)
+    flank = ectopic & (np.fmax(_neighbour(height, rr, -1), _neighbour(height, rr, 1)) > 1.5 * height)
+    ectopic, odd = ectopic & ~flank, odd & ~flank
 
     longer = rr.rr_ms > median_ms
     missed = odd & (np.abs(rr.rr_ms / 2 - median_ms) < np.minimum(th2_ms, median_ms / 4))
@@ -153,6 +160,7 @@ def correct(rr: RRSeries, method: str = "lipponen", threshold_ms: float = THRESH
         return Corrected(rr, np.empty(0), dict.fromkeys(KINDS, 0))
     median_ms = local_median_ms(rr)
     labels = _RULES[method](rr, median_ms, threshold_ms)
+    labels[np.isnan(median_ms)] = _NORMAL
     labels[np.isin(labels, (_LONG, _ECTOPIC)) & (rr.rr_ms > _DROPOUT_RATIO * median_ms)] = _DROPPED
     labels, replaced = _one_label_each(labels)
 
@@ -189,7 +197,8 @@ def suspect(rr: RRSeries) -> Bools:
         return np.zeros(0, dtype=bool)
     rr_ms = rr.rr_ms
     before, after, second = (_neighbour(rr_ms, rr, offset) for offset in (-1, 1, 2))
-    ratio = rr_ms / local_median_ms(rr, 21)
+    median_ms, across_gaps_ms = local_median_ms(rr, 21), local_median_ms(RRSeries.of(rr_ms), 21)
+    ratio = rr_ms / np.where(np.isnan(median_ms), across_gaps_ms, median_ms)
     early = (before > 1.15 * rr_ms) & (after > 1.4 * rr_ms) & (after > 1.15 * second)
     late = (rr_ms > 1.15 * before) & (rr_ms > 1.4 * after) & (second > 1.15 * after)
     alone = (rr_ms < 250) | (rr_ms > 2500) | (ratio < 0.6) | (ratio > 1.7)
