@@ -1,13 +1,16 @@
 """Power spectra of an RR series. Each is one-sided, in ms²/Hz, and integrates to the variance."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import signal
 from scipy.integrate import cumulative_trapezoid
 
-from hrvrepro.signals import Floats
+from hrvrepro.errors import InputError
+from hrvrepro.signals import Floats, RRSeries
 
 Bands = Mapping[str, tuple[float, float]]
 BANDS_HZ: Bands = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
@@ -35,8 +38,49 @@ def periodogram(rr_ms: Floats, fs_hz: float) -> Spectrum:
     return Spectrum(*signal.periodogram(rr_ms, fs_hz, nfft=nfft, detrend=False))
 
 
-def welch(rr_ms: Floats, fs_hz: float, segment_s: float = 256.0) -> Spectrum:
-    """Hann windows that overlap by half, on an even series less its mean. A short series is one window."""
+def welch(rr_ms: Floats, fs_hz: float, segment_s: float = 256.0, cover: bool = False) -> Spectrum:
+    """Hann windows that overlap by half, on an even series less its mean. A short series is one window.
+
+    Samples after the last whole window go unused, unless `cover` adds a window and overlaps them more.
+    """
     n = min(len(rr_ms), round(segment_s * fs_hz))
     nfft = max(4096, next_power_of_two(n))
-    return Spectrum(*signal.welch(rr_ms - rr_ms.mean(), fs_hz, nperseg=n, nfft=nfft, detrend=False))
+    step, spare = n - n // 2, len(rr_ms) - n
+    if cover and spare:
+        step = spare // math.ceil(spare / step)
+    centred_ms = rr_ms - rr_ms.mean()
+    return Spectrum(*signal.welch(centred_ms, fs_hz, nperseg=n, noverlap=n - step, nfft=nfft, detrend=False))
+
+
+def welch_unused_s(n_samples: int, fs_hz: float, segment_s: float) -> float:
+    """The time at the end of a series that `welch` leaves out without `cover`."""
+    n = min(n_samples, round(segment_s * fs_hz))
+    return (n_samples - n) % (n - n // 2) / fs_hz
+
+
+def _fourier_sums(times_s: Floats, values: Floats, step_hz: float, count: int) -> NDArray[np.complex128]:
+    """Σ values·exp(j2πft) at f = 0, step, 2·step and so on.
+
+    Each f is a coarse plus a fine frequency, so one matrix product stands in for most exponentials.
+    """
+    side = math.isqrt(count) + 1
+    phases = 2j * np.pi * step_hz * np.outer(np.arange(side), times_s)
+    return ((np.exp(side * phases) * values) @ np.exp(phases).T).ravel()[:count]
+
+
+def lomb_scargle(rr: RRSeries) -> Spectrum:
+    """Least-squares sinusoids at the beats' own times, with no resampling, up to half the mean heart rate.
+
+    This is `scipy.signal.lombscargle` times twice the mean interval, at a fraction of its cost.
+    """
+    if len(rr) < 3:
+        raise InputError(f"{len(rr)} intervals have no spectrum: use a longer recording")
+    times_s, dt_s = rr.times_s - rr.times_s[0], float(rr.rr_ms.mean()) / 1000
+    step_hz = 1 / (4 * rr.duration_s)
+    count = int(1 / (2 * dt_s * step_hz)) + 1
+    doubled = _fourier_sums(times_s, np.ones(len(rr)), 2 * step_hz, count)
+    sums = _fourier_sums(times_s, rr.rr_ms - rr.rr_ms.mean(), step_hz, count)
+    sums *= np.exp(-0.5j * np.angle(doubled))
+    cosines, sines = len(rr) + np.abs(doubled), np.maximum(len(rr) - np.abs(doubled), 1e-9)
+    psd_ms2_hz = 2 * dt_s * (sums.real**2 / cosines + sums.imag**2 / sines)
+    return Spectrum(np.arange(count, dtype=float) * step_hz, psd_ms2_hz)
