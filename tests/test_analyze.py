@@ -1,0 +1,172 @@
+"""`hrvrepro analyze` and its sheet, from a user's side."""
+
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+from hrvrepro import cli, qrs
+from hrvrepro.commands import analyze as command
+from hrvrepro.hrv import ar, correction, detrend, settings
+from hrvrepro.report.hrv_sheet import hrv_sheet
+from hrvrepro.signals import Beats, Recording, RRSeries
+from hrvrepro.simulate.ecg import clean_ecg
+from hrvrepro.simulate.rr import Phase, beat_times_s, with_ectopics
+
+BEATS_S = beat_times_s([Phase(150)], np.random.default_rng(0))
+RR_MS = np.diff(BEATS_S) * 1000
+
+
+@pytest.fixture
+def rr_file(tmp_path):
+    np.savetxt(tmp_path / "rr.txt", RR_MS, fmt="%.3f")
+    return tmp_path / "rr.txt"
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        status = cli.main(["analyze", *map(str, arguments)])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def measured(run):
+    def measured(*arguments):
+        status, out, err = run(*arguments, "--json")
+        assert (status, err) == (0, "")
+        result = json.loads(out, parse_constant=pytest.fail)
+        assert {key for key, value in result.items() if value is None} == set(result["withheld"])
+        return result
+
+    return measured
+
+
+def test_intervals_as_json(measured, rr_file):
+    result = measured(rr_file)
+    assert (result["kind"], result["fs_hz"], result["n_intervals"]) == ("rr", None, len(RR_MS))
+    assert result["sdnn_ms"] == pytest.approx(RR_MS.std(ddof=1), rel=1e-4)
+    assert result["rmssd_ms"] == pytest.approx(np.sqrt(np.mean(np.diff(RR_MS) ** 2)), rel=1e-4)
+    assert result["lf_ms2"] > 0 and "300 s" in result["withheld"]["vlf_ms2"]
+
+
+def test_ecg_with_missing_samples(measured, tmp_path):
+    ecg = clean_ecg(BEATS_S, 250, 150)
+    ecg[15_000:16_000] = np.nan
+    np.savetxt(tmp_path / "ecg.csv", ecg, fmt="%.4f", header="ECG", comments="")
+    result = measured(tmp_path / "ecg.csv", "--fs", 250)
+    assert (result["kind"], result["fs_hz"], result["n_gaps"]) == ("ecg", 250, 1)
+    assert result["sdnn_ms"] == pytest.approx(RR_MS.std(), rel=0.05)
+    assert any("bridge 1 gap" in note for note in result["notes"])
+
+
+def test_correction_is_off_by_default_and_counted_when_on(measured, tmp_path):
+    np.savetxt(tmp_path / "rr.txt", np.diff(np.delete(BEATS_S, 80)) * 1000, fmt="%.1f")
+    plain, fixed = measured(tmp_path / "rr.txt"), measured(tmp_path / "rr.txt", "--correction", "lipponen")
+    assert (plain["n_corrected"], plain["n_suspect"], fixed["corrections"]["missed"]) == (0, 1, 1)
+    assert fixed["sdnn_ms"] == pytest.approx(RR_MS.std(), rel=0.05)
+
+
+def test_settings_and_rest_reach_the_measures(measured, rr_file):
+    result = measured(rr_file, "--rest", rr_file, "--ar-order", 12, "--dfa-long", 13, 20, "--p", 5)
+    assert result["i_time"] == pytest.approx(1) and result["dfa_alpha2"] is not None
+    assert result["settings"]["ar_order"] == 12
+
+
+def test_text_gives_units_and_reasons(run, rr_file):
+    status, out, _ = run(rr_file)
+    assert status == 0 and f"{RR_MS.mean():.1f} ms" in out and "VLF needs 300 s" in out
+
+
+@pytest.mark.filterwarnings("ignore:Glyph")
+@pytest.mark.parametrize(("suffix", "signature"), [(".png", b"\x89PNG"), (".PDF", b"%PDF")])
+def test_sheet_for_an_awkward_name(run, rr_file, suffix, signature):
+    source = rr_file.rename(rr_file.with_name("김 $^{x_$ {0} 'a'.txt"))
+    before, sheet = source.read_bytes(), source.with_suffix(suffix)
+    status, out, _ = run(source, "--json", "--sheet", sheet)
+    assert status == 0 and json.loads(out)["file"] == str(source)
+    assert sheet.read_bytes().startswith(signature) and source.read_bytes() == before
+
+
+def test_the_sheet_never_replaces_an_input(run, rr_file, tmp_path):
+    source = tmp_path / "intervals.png"
+    source.write_bytes(rr_file.read_bytes())
+    for inputs in ([source], [rr_file, "--rest", source]):
+        status, _, err = run(*inputs, "--sheet", tmp_path / "new" / ".." / source.name)
+        assert status == 2 and "never written" in err
+    assert source.read_bytes() == rr_file.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [(["--sheet", "a.txt"], ".png or .pdf"), (["--welch-s", "0"], "--welch-s"), (["--rest", "none"], "none")],
+)
+def test_mistakes_get_one_line(run, rr_file, options, message):
+    status, out, err = run(rr_file, *options)
+    assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+
+
+def test_a_flat_signal_is_refused(run, tmp_path):
+    np.savetxt(tmp_path / "flat.csv", np.zeros(5000), fmt="%d", header="ECG", comments="")
+    status, out, err = run(tmp_path / "flat.csv", "--fs", 250)
+    assert (status, out) == (2, "") and "flat.csv" in err
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, hrvrepro.commands.analyze; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_the_commands_choices_are_the_librarys():
+    assert (command.CORRECTIONS, command.DETRENDS) == (correction.CORRECTIONS, detrend.DETRENDS)
+    assert (command.DETECTORS, settings.AR_RULES) == (qrs.DETECTORS, ar.RULES)
+
+
+def sheet_of(case):
+    if case == "one interval":
+        return hrv_sheet(RRSeries.of([800]))
+    if case == "ecg":
+        recording, beats = Recording(clean_ecg(BEATS_S, 250, 150), 250, "mV"), Beats(BEATS_S)
+        return hrv_sheet(beats.rr(), recording, beats, beats.rr(), 5, "A long title " * 12)
+    rng = np.random.default_rng(1)
+    rr = Beats(with_ectopics(beat_times_s([Phase(7000)], rng), 0.003, rng)[0]).rr()
+    rr = rr.select((np.abs(rr.times_s - 2000) > 200) & (rng.random(len(rr)) > 0.001))
+    return hrv_sheet(rr, settings=settings.Settings("lipponen"))
+
+
+@pytest.mark.parametrize(
+    ("case", "words"),
+    [
+        ("one interval", ["Not drawn", "HF needs 60 s"]),
+        ("ecg", ["ECG (mV)", "RR (ms)", "Frequency (Hz)", "Power (ms²/Hz)", "NSRPIAD", "p = 5"]),
+        ("long with gaps", ["gap (", "corrected (", "Time (min)", "Lomb-Scargle"]),
+    ],
+)
+def test_sheet_is_labelled_and_fits_its_page(case, words):
+    figure = sheet_of(case)
+    FigureCanvasAgg(figure).draw()
+    written = " ".join(text.get_text() for text in figure.findobj(Text))
+    assert [word for word in words if word not in written] == []
+    parts = [*figure.texts, *figure.axes, *(text for axes in figure.axes for text in axes.texts)]
+    parts = [part for part in parts if not isinstance(part, Text) or part.get_text()]
+    for box in (part.get_tightbbox() for part in parts):
+        assert figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("empatica_IBI.csv", {"n_intervals": 570, "n_gaps": 109, "rmssd_ms": 31.65}),
+        ("applewatch_en.csv", {"n_intervals": 37, "fs_hz": 513.625, "mean_rr_ms": 786}),
+    ],
+)
+def test_device_exports(measured, samples, name, expected):
+    result = measured(samples / name)
+    assert {key: result[key] for key in expected} == pytest.approx(expected, rel=1e-3)
+    assert "too short" in result["withheld"]["hf_ms2"]
