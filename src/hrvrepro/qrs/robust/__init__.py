@@ -1,35 +1,93 @@
-"""Our R-peak detector."""
+"""Our R-peak detector: weigh every peak against its neighbours, then choose the likeliest sequence.
+
+    dropouts → filters → candidates → twice (context → evidence → rhythm) → quality → marks → gaps
+
+It looks ahead as well as back, so it suits recordings and not streams. docs/detector.md gives the reasons
+for each step.
+"""
+
+from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage, signal
 
-from hrvrepro.qrs.robust import filters
+from hrvrepro.qrs.robust import candidates, context, dropouts, filters, gaps, marks, quality, rhythm
 from hrvrepro.qrs.robust.filters import PAD, WORK_HZ
-from hrvrepro.signals import Beats
+from hrvrepro.signals import Beats, Bools, Floats, Ints
+
+# Long recordings go through in overlapping blocks, which bounds the memory.
+_LONGEST_BLOCK_S = 960.0
+_OVERLAP_S = 20.0
+_SHORTEST_RECORDING_S = 0.25
+_PASSES = 2
+# Closer marks are one complex, seen from two blocks or from two peaks of the envelope.
+_SAME_BEAT_S = 0.12
+# Missing samples this brief cannot hide a beat, and make no gap.
+_NEGLIGIBLE_DROPOUT_S = 0.012
+
+
+def _block_beats(
+    ecg: Floats, fs_hz: float, offset_s: float, blanks: Ints, was_upright: bool | None
+) -> tuple[Floats, Bools, Bools]:
+    """Times from `offset_s` of the peaks chosen in one block, which are genuine, and the polarity at each."""
+    slope = filters.working_slope(ecg, fs_hz, offset_s, blanks)
+    found = candidates.find(slope)
+    nothing = np.empty(0), np.empty(0, bool), np.empty(0, bool)
+    if found is None:
+        return nothing
+    beats = found.seeds
+    for _ in range(_PASSES):
+        known = context.around(found, beats)
+        beats = rhythm.choose(found, known)
+        if not len(beats):
+            return nothing
+    positions, upright = marks.place(slope, found.at[beats], was_upright)
+    return (positions - PAD) / WORK_HZ, quality.genuine(found, beats, known.trusted), upright
 
 
 def locate(ecg: np.ndarray, fs_hz: float) -> Beats:
-    """Beat times, finer than the sampling interval, and the stretches where none could be seen."""
-    samples = np.array(ecg, dtype=float)
-    duration_s = len(samples) / fs_hz
-    finite = samples[np.isfinite(samples)]
-    if len(finite) < fs_hz / 2 or np.ptp(finite) == 0:
-        return Beats(np.empty(0), np.array([[0, duration_s]])[: len(samples)])
-    edges = np.r_[0, np.flatnonzero(np.diff(samples) != 0) + 1, len(samples)]
-    for run in np.flatnonzero(np.diff(edges) > 1.3 * fs_hz):
-        samples[edges[run] : edges[run + 1]] = np.nan
-    gaps_s = np.flatnonzero(np.diff(np.r_[False, ~np.isfinite(samples), False])).reshape(-1, 2) / fs_hz
-    slope = filters.working_slope(samples, fs_hz, 0.0, np.ptp(finite))
-    wave = filters.band_pass(slope, filters.band_taps(7, 24))
-    height = filters.envelope(wave)
-    tops = np.maximum.reduceat(height, np.arange(0, len(height), 200))
-    level = np.repeat(ndimage.median_filter(tops, 7, mode="mirror"), 200)[: len(height)]
-    peaks = signal.find_peaks(height, 0.33 * level + 1e-6, distance=32)[0]
-    near = peaks[:, None] + np.arange(-6, 7)
-    sign = np.sign((wave[near].max(axis=1) + wave[near].min(axis=1)).sum())
-    at = peaks - 6 + (sign * wave[near]).argmax(axis=1)
-    before, top, after = wave[at - 1], wave[at], wave[at + 1]
-    shift = np.clip(0.5 * (before - after) / (before - 2 * top + after + 1e-20), -0.5, 0.5)
-    times_s = (at + shift.astype(float) - PAD) / WORK_HZ
-    seen = np.searchsorted(gaps_s.ravel(), times_s) % 2 == 0
-    return Beats(times_s[seen & (times_s >= 0) & (times_s <= duration_s - 1 / fs_hz)], gaps_s)
+    """Beat times, finer than the sampling interval, and the stretches where none could be seen.
+
+    `ecg` is one channel in any unit and of either polarity. It is not modified.
+
+    >>> from hrvrepro.simulate.ecg import clean_ecg
+    >>> ecg = clean_ecg(np.arange(0.5, 9.0), 250, 9)
+    >>> ecg[750:1500] = np.nan
+    >>> beats = locate(ecg, 250)
+    >>> beats.times_s.round(2).tolist(), beats.gaps_s.tolist()
+    ([0.5, 1.5, 2.5, 6.5, 7.5, 8.5], [[3.0, 6.0]])
+    """
+    duration_s = len(ecg) / fs_hz
+    if duration_s < _SHORTEST_RECORDING_S:
+        return Beats(np.empty(0), np.array([[0.0, duration_s]])[: len(ecg)])
+    times_s, genuine, dropouts_s = [], [], []
+    was_upright = None
+    cuts_s = np.linspace(0, duration_s, int(np.ceil(duration_s / _LONGEST_BLOCK_S)) + 1)
+    for start_s, end_s in pairwise(cuts_s.tolist()):
+        # Whole seconds keep every block on the same working grid, whatever the sampling rate.
+        origin_s = max(int(start_s - _OVERLAP_S), 0)
+        first = int(origin_s * fs_hz)
+        block = np.ascontiguousarray(ecg[first : int((end_s + _OVERLAP_S) * fs_hz)], dtype=float).view()
+        block.flags.writeable = False  # also spares numba a second compilation for read-only input
+
+        blanks = np.vstack([dropouts.missing(block), dropouts.stuck(block, fs_hz)])
+        lasting = blanks[:, 1] - blanks[:, 0] > _NEGLIGIBLE_DROPOUT_S * fs_hz
+        if not lasting.all():
+            block = dropouts.bridged(block, blanks[~lasting])
+        blanks = blanks[lasting]
+        dropouts_s.append((first + blanks) / fs_hz)
+
+        peaks_s, real, upright = _block_beats(
+            block, fs_hz, max(origin_s - first / fs_hz, 0), blanks, was_upright
+        )
+        peaks_s += origin_s
+        own = (peaks_s >= start_s - _SAME_BEAT_S / 2) & (peaks_s < end_s)
+        times_s.append(peaks_s[own])
+        genuine.append(real[own])
+        if (own & real).any():
+            was_upright = bool(upright[own & real][-1])
+
+    all_s = np.concatenate(times_s)
+    distinct = all_s > np.maximum.accumulate(np.append(-np.inf, all_s[:-1])) + _SAME_BEAT_S
+    return gaps.assemble(
+        all_s[distinct], np.concatenate(genuine)[distinct], np.vstack(dropouts_s), duration_s
+    )

@@ -4,12 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 from numba import uint64
-from numpy.typing import NDArray
 
 from hrvrepro.jit import jit
-from hrvrepro.signals import Floats
-
-Singles = NDArray[np.float32]
+from hrvrepro.qrs.robust.series import Singles, quantile
+from hrvrepro.signals import Floats, Ints
 
 WORK_HZ = 120.0
 # Zeros either side of every working signal, so that a window around any sample stays in bounds.
@@ -50,23 +48,39 @@ def _resample(steps: Singles, table: Singles, first: float, stride: float, out: 
 
 @jit()
 def _differences(ecg: Floats, scale: float, out: Singles) -> None:
+    """Scaled steps. Those that are not finite, or whose squares single precision cannot hold, become 0."""
     for i in range(len(out)):
         step = (ecg[i + 1] - ecg[i]) * scale
-        out[i] = step if abs(step) < 1e9 else 0.0
+        out[i] = step if (abs(step) > 1e-9) & (abs(step) < 1e15) else 0.0
 
 
-def working_slope(ecg: Floats, fs_hz: float, offset_s: float, spread: float) -> Singles:
-    """The low-passed slope at `WORK_HZ`, in units of `spread`. Sample `PAD` lies at `offset_s`.
+def _large_step(ecg: Floats) -> float:
+    """The size of a steep step between samples: a unit that takes the gain out and ignores rare spikes."""
+    for stride in (len(ecg) // 2048 + 1, 1):
+        with np.errstate(invalid="ignore", over="ignore"):
+            sizes = np.abs(ecg[1::stride] - ecg[:-1:stride])
+        sizes = sizes[(sizes > 1e-300) & (sizes < np.inf)]
+        if len(sizes):
+            return quantile(sizes, 0.98)
+    return 1.0
 
-    Differencing first removes any offset, so that single precision is enough from there on.
+
+def working_slope(ecg: Floats, fs_hz: float, offset_s: float, blanks: Ints) -> Singles:
+    """The low-passed slope at `WORK_HZ`, in arbitrary units. Sample `PAD` lies at `offset_s`.
+
+    Differencing first removes any offset, so that single precision is enough from there on. The slope is
+    zero within each (first, past the last) row of `blanks`, and so are the jumps into and out of it.
     """
     table = _kernel_table(fs_hz)
     taps = table.shape[1]
-    steps = np.zeros(len(ecg) + taps + 2, np.float32)
-    _differences(ecg, fs_hz / WORK_HZ / spread, steps[taps // 2 : taps // 2 + len(ecg) - 1])
+    padded = np.zeros(len(ecg) + taps + 2, np.float32)
+    steps = padded[taps // 2 : taps // 2 + len(ecg) - 1]
+    _differences(ecg, 1 / _large_step(ecg), steps)
+    for first, past in blanks:
+        steps[max(first - 1, 0) : past] = 0
     slope = np.zeros(int(((len(ecg) - 1) / fs_hz - offset_s) * WORK_HZ) + 1 + 2 * PAD, np.float32)
     # A difference belongs halfway between its two samples.
-    _resample(steps, table, offset_s * fs_hz + 0.5, fs_hz / WORK_HZ, slope[PAD:-PAD])
+    _resample(padded, table, offset_s * fs_hz + 0.5, fs_hz / WORK_HZ, slope[PAD:-PAD])
     return slope
 
 
