@@ -103,9 +103,9 @@ def test_intervals_are_replayed_and_recorded_with_their_gaps(tmp_path):
 @pytest.mark.parametrize("fs_hz", [100, 360])
 def test_a_recording_reads_back_even_if_cut_within_a_line(tmp_path, fs_hz):
     ecg, path = steady_ecg(fs_hz).round(4), tmp_path / "ecg.csv"
-    ecg[:20] = ecg[1000:1300] = ecg[2000] = ecg[-2] = np.nan
+    ecg[1000:1300] = ecg[2000] = ecg[-2] = np.nan
     ecg[-1] = -1.5e-7
-    session = replay(ecg, fs_hz)
+    session = replay(np.r_[np.full(5000, np.nan), ecg], fs_hz)
     session.recorder = Recorder(path, session.source)
     run(session)
     session.recorder.close()

@@ -1,6 +1,8 @@
 """Record the unfiltered stream as CSV, in whole lines, so that a kill leaves a readable file."""
 
+import math
 from contextlib import suppress
+from itertools import dropwhile
 from pathlib import Path
 
 from hrvrepro.errors import HrvreproError
@@ -27,7 +29,8 @@ class Recorder:
         if isinstance(chunk, Intervals):
             rows = [f"{t:.6f},{rr:.12g}\n" for t, rr in zip(chunk.rr.times_s, chunk.rr.rr_ms, strict=True)]
         else:
-            rows = [f"{sample:.12g}\n" for sample in chunk.tolist()]
+            samples = chunk.tolist() if self._n else dropwhile(math.isnan, chunk.tolist())
+            rows = [f"{sample:.12g}\n" for sample in samples]
         self._append("".join(rows))
         self._n += len(rows)
 
