@@ -1,0 +1,27 @@
+"""Regenerate the five papers' tables and figures: `snakemake --cores all`, or `hrvrepro run`.
+
+Settings are config.yaml's, overridden by `--configfile` and `--config`.
+"""
+
+from snakemake.utils import min_version
+
+min_version("9.10")
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+
+
+rule all:
+    localrule: True
+    input:
+        f"{OUT}/index.html",
+
+
+include: "workflow/rules/data.smk"
+include: "workflow/rules/beats.smk"
+include: "workflow/rules/studies.smk"
+include: "workflow/rules/sweeps.smk"
+include: "workflow/rules/report.smk"

@@ -1,0 +1,113 @@
+"""`hrvrepro run`: a thin front for Snakemake."""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from hrvrepro.bundle_path import bundled
+from hrvrepro.errors import InputError
+from hrvrepro.files import read_json
+from hrvrepro.pipeline.published import STUDIES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(STUDIES)} (default: all)")
+    add("--data", metavar="simulated|public|SHEET.csv", help="what to run on (default: public)")
+    add(
+        "--workdir",
+        type=Path,
+        default=Path(),
+        metavar="DIR",
+        help="where data/ and results/ go (default: here)",
+    )
+    add(
+        "--configfile",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="settings that differ from config.yaml",
+    )
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="one setting, such as stress_index.p=20",
+    )
+    add(
+        "--sweep", action="append", default=[], metavar="NAME|KEY=VALUES",
+        help="a sweep from the config, or values such as stress_index.p=5,10,20..30; several keys make a grid",
+    )  # fmt: skip
+    add("--cores", default="all", metavar="N", help="jobs at a time (default: all cores)")
+    add("--profile", metavar="slurm|DIR", help="a Snakemake profile, to run on a cluster")
+    parser.epilog = (
+        f"Arguments after -- go to Snakemake. Every setting is explained in {bundled('config.yaml')}"
+    )
+
+
+def _setting(text: str, as_list: bool = False) -> tuple[str, Any]:
+    from hrvrepro.pipeline.config import parse
+
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not key:
+        raise InputError(f"--set {text}: write KEY=VALUE, such as stress_index.p=20")
+    is_path = key in ("data", "mirror", "cache_dir") and value != "null"
+    return key, value if is_path else parse(f"[{value}]" if as_list else value, f"the value of {key}")
+
+
+def _config(args: argparse.Namespace) -> dict[str, Any]:
+    from hrvrepro.pipeline.config import read_config, resolve
+    from hrvrepro.pipeline.grids import studies_of
+
+    layers = [*map(read_config, args.configfile), *(dict([_setting(text)]) for text in args.set)]
+    layers.append({key: value for key, value in (("data", args.data), ("studies", args.studies)) if value})
+    config = resolve(*layers)
+    sweeps: dict[str, Any] = {name: {"enabled": True} for name in args.sweep if "=" not in name}
+    if unknown := set(sweeps) - set(config["sweeps"]):
+        raise InputError(
+            f"--sweep {min(unknown)}: choose from {', '.join(config['sweeps'])}, or write KEY=VALUES"
+        )
+    if grid := dict(_setting(text, as_list=True) for text in args.sweep if "=" in text):
+        named = [study for study in STUDIES if any(key.startswith(f"{study}.") for key in grid)]
+        studies = named or config["studies"]
+        sweeps["+".join(grid)] = {"grid": grid, **({"studies": studies} if studies else {})}
+    config = resolve(config, {"sweeps": sweeps})
+    for name in sweeps if config["studies"] else ():
+        config["studies"] = list(dict.fromkeys(config["studies"] + studies_of(name, config["sweeps"][name])))
+    return config
+
+
+def _summarise(manifests: list[dict[str, Any]]) -> None:
+    left_out: dict[tuple[str, ...], list[str]] = {}
+    for manifest in manifests:
+        for row in manifest["left_out"]:
+            left_out.setdefault((row["subject"], row["dataset"], row["reason"]), []).append(manifest["study"])
+    for (subject, dataset, reason), studies in left_out.items():
+        print(f"Left out of {', '.join(studies)}: {subject} ({dataset}): {reason}")
+    verdicts = Counter(row["verdict"] for manifest in manifests for row in manifest["claims"])
+    if verdicts:
+        print("Verdicts:", ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common()))
+
+
+def main(args: argparse.Namespace) -> int:
+    from hrvrepro.pipeline.launch import launch
+
+    if args.cores != "all" and not (args.cores.isdecimal() and int(args.cores)):
+        raise InputError(f"--cores {args.cores}: give a whole number above 0, or all")
+    options = ["--cores", args.cores]
+    if args.profile:
+        places = (bundled("workflow/profiles") / args.profile, Path(args.profile).resolve())
+        if not (profile := next((place for place in places if place.is_dir()), None)):
+            raise InputError(f"--profile {args.profile}: give slurm, or a folder that holds a config.yaml")
+        options = ["--profile", str(profile), *(options if args.cores != "all" else [])]
+    workdir = args.workdir.resolve()
+    # Snakemake's own options, such as a dry run, are asked for in order to see its output.
+    plan = launch(_config(args), workdir, [*args.snakemake_args, *options], verbose=bool(args.snakemake_args))
+    if not args.snakemake_args:
+        _summarise([read_json(workdir / plan.manifest(study)) for study in plan.studies])
+    if (workdir / plan.folder / "index.html").is_file():
+        print(f"Report: {workdir / plan.folder / 'index.html'}")
+    return 0

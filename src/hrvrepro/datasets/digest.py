@@ -1,0 +1,46 @@
+"""Digests of what the studies use from a record: samples, rate, scale and annotations.
+
+Copies of a data set differ in line ends and in the channels that they keep, so the files' own
+checksums would refuse good data.
+"""
+
+import hashlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hrvrepro.datasets.catalog import EEGMAT_INFO, PublicData
+from hrvrepro.datasets.public import EEGMAT_CHANNEL, eegmat_groups, gudb_samples
+
+
+def _used(data: PublicData, folder: Path, record: str) -> tuple[Any, list[Any]]:
+    """The record's whole numbers, and its other facts."""
+    if data.layout == "wfdb":
+        import wfdb
+
+        path = str((folder / record).resolve())
+        signal, notes = wfdb.rdrecord(path, channels=[0], physical=False), wfdb.rdann(path, "atr")
+        facts = [float(signal.fs), float(signal.adc_gain[0]), int(signal.baseline[0]), *notes.symbol]
+        return np.r_[signal.d_signal[:, 0], notes.sample], facts
+    if data.layout == "gudb":
+        return gudb_samples(folder, record), []
+    if record == EEGMAT_INFO:
+        return [], [f"{subject}={group}" for subject, group in sorted(eegmat_groups(folder).items())]
+    import edfio
+
+    ecg = edfio.read_edf(folder / f"{record}.edf", lazy_load_data=False).get_signal(EEGMAT_CHANNEL)
+    return ecg.digital, [
+        float(fact) for fact in (ecg.sampling_frequency, *ecg.physical_range, *ecg.digital_range)
+    ]
+
+
+def digest(data: PublicData, folder: Path, record: str) -> str | None:
+    """SHA-256, or None if the record's files are missing or cannot be read."""
+    try:
+        numbers, facts = _used(data, folder, record)
+    except Exception:  # the format libraries raise anything on damaged files
+        return None
+    return hashlib.sha256(
+        np.asarray(numbers, "<i4").tobytes() + " ".join(map(str, facts)).encode()
+    ).hexdigest()

@@ -1,0 +1,36 @@
+"""What every rule runs: `python -m hrvrepro.pipeline.job CONFIG LOG STEP [ARGUMENT ...]`."""
+
+import sys
+import traceback
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+from hrvrepro.errors import HrvreproError
+from hrvrepro.files import read_json, write_text
+from hrvrepro.pipeline.lifetime import end_with, owners
+from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.start import ERROR_MARK
+
+
+def main(config: str, log: str, step: str, *arguments: str) -> int:
+    """Run one of `hrvrepro.pipeline.steps`. A failure goes to the log in full and to stderr in brief."""
+    end_with(owners())
+    try:
+        write_text(Path(log), f"{' '.join([step, *arguments])}\n")
+        import_module(f"hrvrepro.pipeline.steps.{step}").run(Plan(read_json(Path(config))), *arguments)
+    except Exception as error:
+        message = str(error)
+        if not isinstance(error, HrvreproError):
+            message = (
+                f"{' '.join([step, *arguments])} failed: {error!r}. The traceback is in {Path(log).resolve()}"
+            )
+        sys.stderr.write(f"{ERROR_MARK}{message}\n")
+        with suppress(HrvreproError):
+            write_text(Path(log), f"{traceback.format_exc()}\n{ERROR_MARK}{message}\n")
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    raise SystemExit(main(*sys.argv[1:]))

@@ -1,0 +1,117 @@
+"""Run Snakemake, with brief progress on the terminal and its whole output in a log."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import chdir
+from pathlib import Path
+
+from hrvrepro.bundle_path import bundled
+from hrvrepro.errors import HrvreproError
+from hrvrepro.files import exclusive, writing
+from hrvrepro.pipeline.config import Config, absolute_mirror
+from hrvrepro.pipeline.lifetime import OWNER
+from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.start import ERROR_MARK, LOCK, LOCK_WAIT_S, checked_plan, save_config
+
+PROGRESS_MARK = "hrvrepro: progress: "
+
+
+def brief(lines: Iterable[str]) -> Iterator[str]:
+    """One line for each finished job, and the jobs' own progress.
+
+    >>> list(brief(["Job 3: Study ar_order", "Finished jobid: 3 (Rule: x)", "1 of 2 steps (50%) done"]))
+    ['[1/2] Study ar_order']
+    """
+    messages: dict[str, str] = {}
+    finished = None
+    for line in lines:
+        if match := re.match(r"Job (\d+): (.+)", line):
+            messages[match[1]] = match[2]
+        elif match := re.match(r"Finished job(?:id:)? (\d+)", line):
+            finished = messages.get(match[1])
+        elif match := re.match(r"(\d+) of (\d+) steps", line):
+            yield f"[{match[1]}/{match[2]}] {finished or 'Done'}"
+        elif line.startswith(PROGRESS_MARK):
+            yield f"      {line.removeprefix(PROGRESS_MARK).rstrip()}"
+        elif line.startswith("Nothing to be done"):
+            yield "Nothing to be done: all results are up to date."
+
+
+def _failure(log: Path, started_s: float) -> HrvreproError:
+    """The first job's own message. A job on a cluster can leave it only in its log."""
+    text = log.read_text(encoding="utf-8")
+    job_logs = [path for path in log.parent.glob("*.log") if path.stat().st_mtime >= started_s]
+    for content in (text, *(path.read_text(encoding="utf-8", errors="replace") for path in job_logs)):
+        if match := re.search(rf"^{ERROR_MARK}(.*(?:\n  \S.*)*)", content, re.MULTILINE):
+            return HrvreproError(match[1])
+    if match := re.search(r"^\w+Error: \[Errno \d+\] (.+)", text, re.MULTILINE):
+        return HrvreproError(
+            f"{match[1]}. Clear the way or fix its permissions, and run again. See {log.resolve()}"
+        )
+    causes = re.findall(r"^(?:\w*(?:Error|Exception)\b|snakemake: error).*(?:\n.*)?", text, re.MULTILINE)
+    cause = " ".join(causes[0].split()) if causes else "it was killed"
+    return HrvreproError(
+        f"Snakemake stopped: {cause}\n  Run again to resume. Its whole output is in {log.resolve()}"
+    )
+
+
+def _run(command: list[str], environment: dict[str, str], log: Path, verbose: bool) -> None:
+    started_s = time.time()
+    with writing(log):
+        log.parent.mkdir(parents=True, exist_ok=True)
+        file = log.open("w", encoding="utf-8", buffering=1)
+    process = subprocess.Popen(
+        command, stdout=None if verbose else subprocess.PIPE, stderr=subprocess.PIPE if verbose else subprocess.STDOUT,
+        env=environment, encoding="utf-8", errors="replace",
+    )  # fmt: skip
+
+    def logged() -> Iterator[str]:
+        for line in process.stdout or process.stderr or []:
+            with writing(log):
+                file.write(line)
+            yield line.rstrip("\n")
+
+    with file, process:
+        try:
+            for line in logged() if verbose else brief(logged()):
+                print(line, file=sys.stderr if verbose else sys.stdout, flush=True)
+        except BaseException:
+            _kill(process.pid)
+            raise
+    if process.returncode:
+        raise _failure(log, started_s)
+
+
+def _kill(pid: int) -> None:
+    """Give Snakemake a moment to cancel its jobs, as it does on Ctrl-C. They end with it in any case."""
+    import psutil
+
+    for process in psutil.wait_procs([psutil.Process(pid)], timeout=10)[1]:
+        process.kill()
+
+
+def launch(
+    config: Config,
+    workdir: Path,
+    options: Sequence[str] = (),
+    verbose: bool = False,
+    lock_wait_s: float = LOCK_WAIT_S,
+) -> Plan:
+    """Run the workflow in `workdir`. `options` go to Snakemake."""
+    environment = {**os.environ, OWNER: str(os.getpid()), "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
+    if mirror := environment.get("HRVREPRO_MIRROR"):
+        environment["HRVREPRO_MIRROR"] = absolute_mirror(mirror)
+    with writing(workdir):
+        workdir.mkdir(parents=True, exist_ok=True)
+    with chdir(workdir):
+        plan = checked_plan(config)
+        with exclusive(LOCK, lock_wait_s):
+            command = [sys.executable, "-m", "snakemake", "--configfile", save_config(config)]
+            command += ["--snakefile", str(bundled("Snakefile")), "--scheduler", "greedy"]
+            command += ["--rerun-incomplete", "--nocolor", *options]
+            _run(command, environment, Path(plan.folder, "logs", "snakemake.log"), verbose)
+    return plan

@@ -1,0 +1,103 @@
+"""The data sets of a run, and the ways in which beats are taken from them."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hrvrepro.datasets.cache import receipt_path
+from hrvrepro.datasets.catalog import PUBLIC
+from hrvrepro.files import digest_of
+from hrvrepro.pipeline.config import Config
+
+REFERENCE = "reference"
+PEERS = ("sleepecg", "neurokit2", "xqrs")
+_TAKEN = ("public", "simulated", "reference", "by_hand", *PUBLIC)
+
+
+@dataclass(frozen=True)
+class Source:
+    """`layout` is sheet, gudb or eegmat for a cohort, and wfdb for annotated records.
+
+    `made_by_rule` is the file that shows it to be fetched or simulated. A user's data has none.
+    """
+
+    name: str
+    layout: str
+    path: str
+    made_by_rule: list[str] = field(default_factory=list)
+    simulated: bool = False
+    annotator: str = "atr"
+
+
+@dataclass(frozen=True)
+class Detection:
+    """The beats of one source by one detector, or its `REFERENCE` annotations."""
+
+    source: Source
+    detector: str
+    fs_hz: float | None = None
+    options: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def tag(self) -> str:
+        """A file name that differs whenever the beats could."""
+        rate = f"-{self.fs_hz:.10g}hz" if self.fs_hz else ""
+        needs_digest = self.options or ":" in self.detector
+        digest = f"-{digest_of([self.detector, self.options])[:8]}" if needs_digest else ""
+        return self.detector.replace(":", ".") + rate + digest
+
+    @property
+    def is_outside(self) -> bool:
+        return self.detector in PEERS or ":" in self.detector
+
+    @property
+    def modules(self) -> list[str]:
+        return [] if self.is_outside else [f"hrvrepro.qrs.{self.detector}"]
+
+
+def folder_name(text: str, taken: tuple[str, ...] = _TAKEN) -> str:
+    """A user's name for their data, less what Snakemake or a file system would read as syntax."""
+    name = re.sub(r'[{}<>:"/\\|?*\x00-\x1f]', "_", text).strip(". ") or "data"
+    while name.lower() in taken:
+        name += "_own"
+    return name
+
+
+def run_name(config: Config) -> str:
+    return (
+        config["data"]
+        if config["data"] in ("public", "simulated")
+        else folder_name(Path(config["data"]).stem)
+    )
+
+
+def sources_of(config: Config) -> tuple[list[Source], list[Source], list[Source]]:
+    """The cohorts; the standard annotated databases, arrhythmia first; and the user's own databases."""
+    cache, benchmark = Path(config["cache_dir"]).expanduser(), config["detector_benchmark"]
+
+    def public(name: str) -> Source:
+        data = PUBLIC[name]
+        return Source(
+            name, data.layout, (cache / data.folder).as_posix(), [receipt_path(cache, data).as_posix()]
+        )
+
+    def simulated(name: str, layout: str) -> Source:
+        folder = f"results/simulated/inputs/{name}"
+        listing = f"{folder}/listing.csv"
+        return Source(name, layout, listing if layout == "sheet" else folder, [listing], simulated=True)
+
+    if config["data"] == "public":
+        cohorts, databases = [public("gudb"), public("eegmat")], [public("mitdb"), public("nstdb")]
+    elif config["data"] == "simulated":
+        cohorts = [simulated("simulated", "sheet")]
+        databases = [simulated("simulated_arrhythmia", "wfdb"), simulated("simulated_noise", "wfdb")]
+    else:
+        cohorts, databases = [Source(run_name(config), "sheet", config["data"])], []
+    own: list[Source] = []
+    for folder in map(Path, benchmark["databases"]):
+        # PhysioNet keeps each database in a folder named after its version.
+        text = folder.parent.name if re.fullmatch(r"[\d.]+", folder.name) else folder.name
+        name = folder_name(text, (*_TAKEN, *(source.name.lower() for source in cohorts + databases + own)))
+        own.append(Source(name, "wfdb", str(folder), annotator=benchmark["annotator"]))
+    return cohorts, databases, own

@@ -1,0 +1,63 @@
+"""What happens before any job: check the settings and data, take the work folder, clear what a kill left."""
+
+import os
+import shutil
+from collections.abc import Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from hrvrepro.datasets.cache import is_intact, receipt_path
+from hrvrepro.datasets.catalog import PUBLIC
+from hrvrepro.errors import HrvreproError
+from hrvrepro.files import digest_of, exclusive, write_json, writing
+from hrvrepro.pipeline.config import Config, resolve
+from hrvrepro.pipeline.lifetime import OWNER, end_with, owners
+from hrvrepro.pipeline.plan import Plan
+
+LOCK = Path(".hrvrepro.lock")
+# Long enough for the processes of a run that was just killed to notice and end.
+LOCK_WAIT_S = 2.0
+ERROR_MARK = "hrvrepro: error: "
+_held = ExitStack()
+
+
+def checked_plan(config: Config) -> Plan:
+    """The plan, once its sweeps, sample sheet, databases and detectors are known to be usable."""
+    plan = Plan(config)
+    for detection in plan.all_detections.values():
+        plan.outside_state(detection)
+    return plan
+
+
+def save_config(config: Config) -> str:
+    """Write the config where jobs read it, under a name that only this config has."""
+    path = Path(f".snakemake/hrvrepro/{digest_of(config)[:16]}.json")
+    if not path.is_file():
+        write_json(path, config)
+    return path.as_posix()
+
+
+def _take_work_folder(plan: Plan) -> None:
+    if above := owners():
+        end_with(above)
+    elif os.environ.get(OWNER) != str(os.getpid()):
+        _held.enter_context(exclusive(LOCK, LOCK_WAIT_S))
+        os.environ[OWNER] = str(os.getpid())
+    # Every live run holds our lock, so any of Snakemake's own was left by a kill.
+    shutil.rmtree(".snakemake/locks", ignore_errors=True)
+    for name in {dataset for dataset, _ in plan.all_detections} & set(PUBLIC):
+        if not is_intact(Path(plan.cache), PUBLIC[name]):
+            with writing(Path(plan.cache)):
+                receipt_path(Path(plan.cache), PUBLIC[name]).unlink(missing_ok=True)
+
+
+def start(overrides: Mapping[str, Any], is_main_process: bool) -> tuple[Plan, str]:
+    """For the Snakefile: the plan, and the file from which its jobs rebuild it."""
+    try:
+        plan = checked_plan(resolve(overrides))
+        if is_main_process:
+            _take_work_folder(plan)
+        return plan, save_config(plan.config)
+    except HrvreproError as error:
+        raise SystemExit(f"{ERROR_MARK}{error}") from None

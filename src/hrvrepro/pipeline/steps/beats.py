@@ -1,0 +1,111 @@
+"""Take the beats of every recording of one data set, and store them in one file."""
+
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hrvrepro.datasets import annotated, public
+from hrvrepro.datasets.sheet import SheetRow, read_sheet
+from hrvrepro.errors import InputError
+from hrvrepro.files import digest_of, file_digest, write_json
+from hrvrepro.io import read, source_files
+from hrvrepro.pipeline.detectors import Detector, detector_named
+from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.sources import REFERENCE, Detection
+from hrvrepro.qrs.common import at_rate, without_padding
+from hrvrepro.signals import Beats, Recording
+
+_ROWS = {"sheet": read_sheet, "gudb": public.gudb_rows, "eegmat": public.eegmat_rows}
+_MARGIN_S = 10.0
+_WARM_UP_S = 30.0
+
+
+def _digest(*paths: Path) -> str:
+    with suppress(OSError):
+        return digest_of([file_digest(file) for path in paths for file in source_files(path)])
+    return "unreadable"
+
+
+def _relative(path: Path) -> str:
+    """Files within the work folder move with it."""
+    with suppress(ValueError):
+        return path.relative_to(Path.cwd()).as_posix()
+    return path.as_posix()
+
+
+def _annotated_record(
+    detection: Detection, locate: Detector | None, name: str, is_first: bool
+) -> dict[str, Any]:
+    folder, annotator = Path(detection.source.path), detection.source.annotator
+    if locate is None:
+        reference = annotated.read_reference(folder, name, annotator)
+        beats = reference.beats
+        facts = {"symbols": "".join(reference.symbols), "duration_s": reference.duration_s}
+        facts["digest"] = _digest(folder / f"{name}.hea") + file_digest(folder / f"{name}.{annotator}")
+    else:
+        recording = annotated.read_ecg(folder, name)
+        ecg, fs_hz = at_rate(recording.ecg, recording.fs_hz, detection.fs_hz or recording.fs_hz)
+        try:
+            if is_first:
+                locate(ecg[: round(_WARM_UP_S * fs_hz)].copy(), fs_hz)
+            started_s = time.process_time()
+            beats = locate(ecg, fs_hz)
+        except InputError as error:
+            raise InputError(
+                f"record {name} of {folder}: {error}. Fix it, or leave it out of the config."
+            ) from error
+        facts = {"cpu_s": time.process_time() - started_s}
+    return {"name": name, "times_s": beats.times_s.tolist(), "gaps_s": beats.gaps_s.tolist(), **facts}
+
+
+def _cohort_recording(rows: list[SheetRow], locate: Detector | None, rate_hz: float | None) -> dict[str, Any]:
+    """The RR series over the part of one file that these rows use, or why there is none."""
+    file, options = rows[0].file, rows[0].options
+    entry = {"file": _relative(file), "options": options, "digest": _digest(file), "fs_hz": None}
+    entry["rows"] = [
+        {name: getattr(row, name) for name in ("line", "subject", "condition", "group", "start_s", "end_s")}
+        for row in rows
+    ]
+    try:
+        content = read(file, **options)
+        if isinstance(content, Recording) and locate:
+            whole = without_padding(content.ecg, content.fs_hz)
+            first = round(max(0, min(row.start_s or 0 for row in rows) - _MARGIN_S) * content.fs_hz)
+            last = min(len(whole), (max(row.end_s or np.inf for row in rows) + _MARGIN_S) * content.fs_hz)
+            ecg, fs_hz = at_rate(whole[first : round(last)], content.fs_hz, rate_hz or content.fs_hz)
+            beats, offset_s = locate(ecg, fs_hz), first / content.fs_hz
+            rr = Beats(beats.times_s + offset_s, beats.gaps_s + offset_s).rr()
+            entry |= {"fs_hz": fs_hz, "start_s": 0.0, "end_s": len(whole) / content.fs_hz}
+        else:
+            assert not isinstance(content, Recording)
+            rr = content
+            entry |= {"start_s": max(0.0, rr.start_s), "end_s": float(rr.times_s[-1])}
+    except InputError as error:
+        return entry | {"error": str(error).replace(str(file), file.name)}
+    after_gap = np.flatnonzero(rr.after_gap).tolist()
+    return entry | {"times_s": rr.times_s.tolist(), "rr_ms": rr.rr_ms.tolist(), "after_gap": after_gap}
+
+
+def run(plan: Plan, dataset: str, tag: str) -> None:
+    detection = plan.detection(dataset, tag)
+    source = detection.source
+    locate = (
+        None if detection.detector == REFERENCE else detector_named(detection.detector, **detection.options)
+    )
+    content = {"format": 1, "dataset": dataset, "detector": detection.detector, "simulated": source.simulated}
+    if source.layout == "wfdb":
+        names = annotated.record_names(Path(source.path), source.annotator)
+        record = partial(_annotated_record, detection, locate)
+        content |= {"folder": source.path, "records": [record(name, name == names[0]) for name in names]}
+    else:
+        by_file: dict[str, list[SheetRow]] = {}
+        for row in _ROWS[source.layout](Path(source.path)):
+            by_file.setdefault(repr([row.file, row.options]), []).append(row)
+        content["recordings"] = [
+            _cohort_recording(rows, locate, detection.fs_hz) for rows in by_file.values()
+        ]
+    write_json(Path(plan.beats_path(detection)), content, indent=None)

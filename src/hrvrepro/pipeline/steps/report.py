@@ -1,0 +1,70 @@
+"""Gather the studies and sweeps into claims.csv, provenance.json and index.html."""
+
+import platform
+import re
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hrvrepro import __version__
+from hrvrepro.bundle_path import PACKAGE
+from hrvrepro.datasets.catalog import PUBLIC
+from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_text
+from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.published import STUDIES
+from hrvrepro.report import tables
+from hrvrepro.report.claims import COLUMNS
+from hrvrepro.report.page import page
+
+
+def _versions() -> dict[str, str]:
+    versions = {"hrvrepro": __version__, "python": platform.python_version()}
+    installed = {found.name.lower(): found.version for found in metadata.distributions() if found.name}
+    for requirement in metadata.requires("hrvrepro") or []:
+        name = re.split(r"[^\w.-]", requirement)[0].lower()
+        if name in installed and not re.search(r"extra == .dev", requirement):
+            versions[name] = installed[name]
+    return versions
+
+
+def _provenance(plan: Plan, studies: list[dict[str, Any]]) -> dict[str, Any]:
+    config = plan.config
+    digests = {name: digest for study in studies for name, digest in study["data_digests"].items()}
+    return {
+        "format": 1,
+        "data": plan.name,
+        "simulated": any(study["simulated"] for study in studies),
+        "versions": _versions(),
+        "platform": f"{platform.system()} {platform.machine()}",
+        "library_digest": digest_of([file_digest(file) for file in sorted(PACKAGE.rglob("*.py"))]),
+        "data_digests": {
+            name: digest_of(PUBLIC[name].pins()) if name in PUBLIC else d for name, d in digests.items()
+        },
+        "seeds": {
+            "simulation": config["simulation"]["seed"],
+            "bootstrap": config["statistics"]["seed"],
+            "known_spectra": config["ar_order"]["known_spectra_seed"],
+        },
+        # A mirror's address may hold a password, and the digests already say what was read.
+        "config": {**config, "mirror": None},
+        "settings_by_study": {study["study"]: study["settings"] for study in studies},
+    }
+
+
+def run(plan: Plan) -> None:
+    folder, kept = Path(plan.folder), plan.kept()
+
+    def manifests(paths: list[str]) -> list[dict[str, Any]]:
+        return [read_json(Path(path)) | {"kept": path in kept} for path in paths if Path(path).is_file()]
+
+    studies = manifests([plan.manifest(study) for study in STUDIES])
+    sweeps = manifests(
+        [*map(plan.sweep_manifest, plan.sweeps), *(p for p in kept if p.endswith("sweep.json"))]
+    )
+    claims = pd.DataFrame([row for study in studies for row in study["claims"]], columns=COLUMNS)
+    tables.save(claims, folder / "claims", "Verdicts on the papers' claims.")
+    provenance = _provenance(plan, studies)
+    write_json(folder / "provenance.json", provenance)
+    write_text(folder / "index.html", page(folder, studies, sweeps, provenance))

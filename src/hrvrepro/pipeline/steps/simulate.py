@@ -1,0 +1,20 @@
+"""Write one simulated data set."""
+
+import shutil
+from pathlib import Path
+
+from hrvrepro.datasets.simulated import write_cohort, write_database
+from hrvrepro.files import writing
+from hrvrepro.pipeline.plan import Plan
+
+
+def run(plan: Plan, dataset: str) -> None:
+    source = next(source for source in plan.cohorts + plan.databases if source.name == dataset)
+    listing, settings = Path(source.made_by_rule[0]), dict(plan.config["simulation"])
+    records, record_s = settings.pop("records"), settings.pop("record_s")
+    shutil.rmtree(listing.parent, ignore_errors=True)
+    with writing(listing.parent):
+        if source.layout == "sheet":
+            write_cohort(listing, **settings)
+        else:
+            write_database(listing, settings["seed"], records, record_s, noisy=dataset.endswith("noise"))

@@ -1,0 +1,91 @@
+"""The detector of Jung et al., *QRS Detection Algorithm in ECG Signal for Measuring Stress Condition*.
+
+Chosen by us where the paper is silent:
+
+- the wavelet is db4, and A7 (baseline) and D1 (noise) are dropped;
+- 30% applies to the squared signal;
+- the 360 ms that extend a region count from its downward crossing;
+- the moving average is centred, so that marks are not delayed;
+- nothing lowers a threshold that is stuck high. `recovery=True` is our addition.
+"""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pywt
+from scipy import ndimage
+
+from hrvrepro.errors import InputError
+from hrvrepro.jit import jit
+from hrvrepro.qrs.common import by_stretch
+from hrvrepro.signals import Beats, Floats, Ints
+
+_SHARES = {"squared": 0.3, "amplitude": 0.3**2}
+
+
+def stages(
+    ecg: Floats, wavelet: str = "db4", level: int = 7, drop_details: Sequence[int] = (1,)
+) -> tuple[Floats, Floats, Floats]:
+    """Eqs. 1-3: the ECG after wavelet filtering, after the 5-point mean, and after squaring."""
+    if not all(1 <= detail <= level for detail in drop_details):
+        raise InputError(f"drop_details {list(drop_details)} must lie between 1 and the level, {level}")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Level value")
+        bands = pywt.wavedec(np.array(ecg, dtype=float), wavelet, level=level)
+    for index in (0, *(-detail for detail in drop_details)):
+        bands[index][:] = 0
+    filtered = pywt.waverec(bands, wavelet)[: len(ecg)]
+    smoothed = ndimage.uniform_filter1d(filtered, 5)
+    return filtered, smoothed, smoothed**2
+
+
+@jit()
+def _threshold(z: Floats, fs_hz: float, share: float, recovery: bool) -> Ints:
+    near = round(0.36 * fs_hz)
+    beats = np.empty(len(z) // near + 1, dtype=np.int64)
+    count = n = waiting_since = 0
+    shortest = float(near)
+    threshold = share * z[: round(1.5 * fs_hz)].max()
+    while n < len(z):
+        if z[n] <= threshold:
+            n += 1
+            if recovery and n - waiting_since > 2 * fs_hz:
+                threshold, waiting_since = threshold / 2, n
+            continue
+        peak = last_above = n
+        while n < len(z) and n - last_above <= near:
+            if z[n] > threshold:
+                last_above = n
+                if z[n] > z[peak]:
+                    peak = n
+            n += 1
+        if count > 0 and peak - beats[count - 1] < shortest:
+            continue
+        beats[count] = waiting_since = peak
+        count += 1
+        if count == 6:
+            shortest = max(shortest, 0.45 * (beats[5] - beats[0]) / 5)
+        if count >= 6:
+            threshold = share * z[beats[count - 5 : count]].mean()
+    return beats[:count]
+
+
+def locate(
+    ecg: Floats,
+    fs_hz: float,
+    wavelet: str = "db4",
+    level: int = 7,
+    drop_details: Sequence[int] = (1,),
+    threshold_scale: str = "squared",
+    recovery: bool = False,
+) -> Beats:
+    """`threshold_scale="amplitude"` takes 30% before squaring; `recovery` halves it every 2 s with no beat."""
+    if threshold_scale not in _SHARES:
+        raise InputError(f"unknown threshold_scale {threshold_scale!r}: choose {' or '.join(_SHARES)}")
+
+    def find(stretch: Floats) -> Ints:
+        squared = stages(stretch, wavelet, level, drop_details)[-1]
+        return _threshold(squared, fs_hz, _SHARES[threshold_scale], recovery)
+
+    return by_stretch(ecg, fs_hz, find)

@@ -1,0 +1,24 @@
+def detection(wildcards):
+    return plan.detection(wildcards.dataset, wildcards.detector)
+
+
+rule beats:
+    """One detector over a whole data set. Studies and sweeps that ask for the same beats share them."""
+    input:
+        data=lambda wildcards: detection(wildcards).source.made_by_rule,
+        code=lambda wildcards: step_code("beats", *detection(wildcards).modules),
+    output:
+        beats=f"{OUT}/beats/{{dataset}}/{{detector}}.json",
+    params:
+        # Users' files are tracked here and not as inputs, since Snakemake reads braces in a name as wildcards.
+        state=lambda wildcards: plan.outside_state(detection(wildcards)),
+    log:
+        f"{OUT}/logs/beats-{{dataset}}-{{detector}}.log",
+    threads: 1
+    resources:
+        mem_mb=2000,
+        runtime=60,
+    message:
+        "Beats of {wildcards.dataset} ({wildcards.detector})"
+    shell:
+        JOB + " beats {wildcards.dataset:q} {wildcards.detector:q}"

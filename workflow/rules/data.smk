@@ -1,0 +1,54 @@
+rule fetch:
+    # Compute nodes often have no internet. Downloads go first and alone, so that an unreachable
+    # source stops the run at once.
+    localrule: True
+    priority: 100
+    threads: 1024
+    input:
+        pins=str(PINS),
+    output:
+        receipt=f"{plan.cache}/{{dataset}}.json",
+    wildcard_constraints:
+        dataset=one_of(PUBLIC),
+    log:
+        f"{OUT}/logs/fetch-{{dataset}}.log",
+    message:
+        "Fetch and verify {wildcards.dataset}"
+    shell:
+        JOB + " fetch {wildcards.dataset:q}"
+
+
+rule simulate:
+    input:
+        code=step_code("simulate"),
+    output:
+        listing=f"{OUT}/inputs/{{dataset}}/listing.csv",
+    params:
+        settings=plan.config["simulation"],
+    log:
+        f"{OUT}/logs/simulate-{{dataset}}.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    message:
+        "Simulate {wildcards.dataset}"
+    shell:
+        JOB + " simulate {wildcards.dataset:q}"
+
+
+rule pola_signals:
+    input:
+        code=step_code("signals"),
+    output:
+        table=plan.signals,
+    log:
+        f"{OUT}/logs/signals.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=5,
+    message:
+        "Generate Pola's test signals"
+    shell:
+        JOB + " signals"

@@ -1,0 +1,22 @@
+rule write_report:
+    input:
+        studies=[plan.manifest(study) for study in plan.studies],
+        sweeps=[plan.sweep_manifest(name) for name in plan.sweeps],
+        templates=plan.templates,
+        code=step_code("report"),
+    output:
+        page=f"{OUT}/index.html",
+        claims=report(f"{OUT}/claims.csv", caption="../report/claims.rst", category="claims"),
+        provenance=f"{OUT}/provenance.json",
+    params:
+        kept=plan.kept(),
+    log:
+        f"{OUT}/logs/report.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    message:
+        "Write the report"
+    shell:
+        JOB + " report"
