@@ -53,6 +53,13 @@ def as_ecg(table: Table, options: Options, notes: list[str]) -> Recording:
     step = None if longest.times is None else 1 if table.counted else timing.typical_step(longest.times)
     known_hz = options.fs or table.stated_hz
     unit_s = timing.sample_unit_s(step, table.time_unit_s, known_hz) if step and not table.counted else None
+    if step and not unit_s and not table.counted and abs(step - 1) > 0.01:
+        unit_s = timing.sample_unit_s(step, None, None)
+        if not unit_s:
+            raise InputError(
+                f"its times, {step:g} apart, do not fit one sample a row at {fs_hz:g} Hz. "
+                f"Check --fs, {timing.WITHOUT_TIMES}."
+            )
     if step and unit_s and known_hz and abs(step * unit_s * known_hz - 1) < 0.03:
         step = 1 / (unit_s * known_hz)
     grids = [

@@ -11,12 +11,14 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.io import cells
 from hrvrepro.io.clock import STAMP_BYTES, Clock, ascii_stamp, is_stamp
-from hrvrepro.io.layout import Layout
+from hrvrepro.io.layout import TEXT, Layout
 from hrvrepro.signals import Floats
 
 CHUNK_CHARS = 2**20
 _PIECE_LINES = 500
+_LAST_LINES = 30
 _MAX_TEXT_LINES = 200
+_SUMMARY = re.compile(r"(?i)(total|sum|mean|average|avg|median|sd|std|min|max|count|합계|평균)\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +60,16 @@ class Body:
 
     def read(self, source: Iterable[list[str]], line_number: int) -> list[Block]:
         """`line_number` is that of the first line given, from 1."""
-        for lines in source:
-            if not self._add_fast(lines):
+        for chunk in source:
+            # The C parser would take a closing row of totals for data, since it sees only the chosen columns.
+            lines, last = chunk[:-_LAST_LINES], chunk[-_LAST_LINES:]
+            if lines and not self._add_fast(lines):
                 for start in range(0, len(lines), _PIECE_LINES):
                     piece = lines[start : start + _PIECE_LINES]
                     if not (self._add_fast(piece) or self._add_fast(self._filled(piece))):
                         self._add_slowly(piece, line_number + start)
-            line_number += len(lines)
+            self._add_slowly(last, line_number + len(lines))
+            line_number += len(chunk)
         if not self.blocks[0][1]:
             raise InputError(self.complaint or "holds no rows of numbers.")
         return [Block(above, np.concatenate(parts)) for above, parts in self.blocks]
@@ -170,8 +175,11 @@ class Body:
         row = cells.split(re.sub(r"(?<=\S) +#\s.*", "", line), self.layout.separator)
         if any(map(cells.is_number, row[self.layout.n_cells :])):
             raise ValueError(f"there are more than the {self.layout.n_cells} cell(s) of the other rows")
-        is_short = len(row) <= max(self.columns)
-        if is_short and not (cells.is_number(row[0]) or is_stamp(row[0]) or cells.is_missing(row[0])):
+        is_text = row[0] and not (cells.is_number(row[0]) or is_stamp(row[0]) or cells.is_missing(row[0]))
+        is_label = (
+            self.layout.types[0] == TEXT and len(row) > max(self.columns) and not _SUMMARY.match(row[0])
+        )
+        if is_text and not is_label and 0 not in self.columns:
             raise ValueError("text stands where a row of numbers belongs")
         values, stamp, listed = [], "", []
         for column, stamped in zip(self.columns, self.stamped, strict=True):

@@ -25,6 +25,8 @@ def split(line: str, separator: str) -> list[str]:
     """
     if separator == SPACES:
         return [cell.strip('"') for cell in re.findall(r'"[^"]*"|\S+', line)]
+    if separator == ONE_COLUMN:
+        line = re.sub(r"(?<=\d)\t+[^\W\d].*", "", line).strip().rstrip(",;")  # a remark may follow
     if '"' in line:
         return next(records([line], separator))[1]
     return [cell.strip() for cell in line.split(separator)]

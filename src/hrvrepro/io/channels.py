@@ -25,7 +25,7 @@ _BEAT = re.compile(r"\b(r? ?peaks?|beats?|r ?waves?|qrs|r times?)\b")
 _TIME = re.compile(
     r"time|stamp|\b(date|t|ts|elapsed|epoch|since|unix|utc|zeit\w*|temps|tiempo|tempo)\b|시간|시각"
 )
-_COUNTER = re.compile(r"\b(samples?|index|idx|n ?seq|seq\w*|counter|count|row|frame|unnamed|no|nr|n|i)\b")
+_COUNTER = re.compile(r"\b(samples?|index|idx|n ?seq|seq\w*|counter|count|row|frame|unnamed|no|nr)\b|^[ni]$")
 _TIME_UNITS_S = {
     r"ns|nanos\w*": 1e-9,
     r"us|μs|usec|micro ?s\w*": 1e-6,
@@ -61,7 +61,9 @@ def is_heart_rate(name: str) -> bool:
 
 
 def is_interval(name: str) -> bool:
-    return bool(_INTERVAL.search(words(name))) and not re.search(r"\b(bpm|status|quality)\b", words(name))
+    return bool(_INTERVAL.search(words(name))) and not re.search(
+        r"\b(bpm|rpm|breath\w*|resp\w*|status|quality)\b", words(name)
+    )
 
 
 def is_beat(name: str) -> bool:

@@ -13,7 +13,7 @@ from hrvrepro.signals import Floats
 STAMP_BYTES = 48
 _STAMP = re.compile(
     r"[\s'\[]*(?:(?P<date>\d{1,4}[-/., ]+(?:\d\d?|[A-Za-z]{3,9})[-/., ]+\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
-    r"|\d{8})[.,]?[T_ ] *)?(?P<early>[AP]M )?"
+    r"|\d{8}|\d{1,2} days?)[.,]?[T_ ] *)?(?P<early>[AP]M )?"
     r"(?P<a>\d{1,3}):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<fraction>\d{1,12}))?"
     r" ?(?P<late>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_min>\d\d)?)?[\s'\]]*",
     re.ASCII | re.IGNORECASE,
@@ -98,6 +98,8 @@ class Clock:
 
     def _days(self, date: str) -> int:
         """Of the orders of day, month and year, only one puts two dates less than four weeks apart."""
+        if "day" in date:
+            return int(date.split()[0])
         date = " ".join(re.findall(r"\w+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", date)))
         self.first_date = self.first_date or date
         if date == self.first_date:
@@ -113,7 +115,7 @@ class Clock:
 
 
 def unwrapped(times: Floats, period: float | None) -> Floats:
-    """Count on where a clock passes midnight or a counter starts again."""
+    """Count on where a clock starts again, as at midnight."""
     if period is None:
         return times
     known = np.flatnonzero(~np.isnan(times))

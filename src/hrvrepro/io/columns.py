@@ -1,5 +1,6 @@
 """Which column of a text table holds the signal, which the time, and what kind of signal it is."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -8,13 +9,14 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.io import cells, channels
 from hrvrepro.io.clock import Clock, ascii_stamp
-from hrvrepro.io.layout import NUMBER, STAMP, Layout
+from hrvrepro.io.layout import NUMBER, STAMP, TEXT, Layout
 from hrvrepro.io.options import Options
 from hrvrepro.signals import Floats
 
 HEART_RATE_ONLY = (
     "holds heart rate, which is averaged, so HRV cannot be computed from it. Export RR intervals or the ECG"
 )
+_PERSON = re.compile(r"(subject|participant|patient)( ?id)?")
 _WINDOW = 400  # samples that hold a QRS complex at usual rates
 
 
@@ -40,13 +42,16 @@ class Column:
 
     @property
     def is_time(self) -> bool:
-        """Rises, or is called a time and stands still because it is coarse."""
+        """Rises, or is called a time and does not go up and down as a signal does."""
         if not len(self.values) or self.counts:
             return False
         if self.stamped or channels.is_time(self.name):
             signal = channels.is_interval(self.name) or channels.is_ecg(self.name)
-            return self.rises or bool(not signal and np.mean(np.diff(self.values, prepend=0) < 0) < 0.3)
-        return self.rises and not channels.is_other_signal(self.name) and not channels.is_counter(self.name)
+            return self.rises or bool(
+                not signal and not 0.3 < np.mean(np.diff(self.values, prepend=0) < 0) < 0.8
+            )
+        numbers_rows = channels.is_counter(self.name) and not (self.values % 1).any()
+        return self.rises and not numbers_rows and not channels.is_other_signal(self.name)
 
     @property
     def unevenness(self) -> float:
@@ -120,11 +125,36 @@ def choose_signal(columns: list[Column], options: Options) -> tuple[Column, str 
 def _named_kind(column: Column) -> str | None:
     if column.stamped:
         return "beats" if channels.is_beat(column.name) else None
-    if column.rises and len(column.values) > 8:
+    is_rr = channels.is_interval(column.name)
+    if column.rises and len(column.values) > 8 and not (is_rr and _is_ramp(column.values)):
         return "beats" if channels.is_beat(column.name) and not column.counts else None
-    if channels.is_interval(column.name):
+    if is_rr:
         return "rr"
     return "ecg" if channels.is_ecg(column.name) and not column.counts else None
+
+
+def _is_ramp(values: Floats) -> bool:
+    """Rising intervals, which as beat times would be too close together or in whole seconds."""
+    steps = np.diff(values)
+    return are_interval_sized(values) and (
+        np.median(steps) < 0.1 or (steps.max() < 50 and not (steps % 1).any())
+    )
+
+
+def check_other_columns(layout: Layout, options: Options) -> None:
+    """Refuse a table that would be misread because of a column that is not used."""
+    for index, name in enumerate(layout.names):
+        texts = {row[index] for row in layout.sample} - {""}
+        if _PERSON.fullmatch(channels.words(name)) and len(texts) > 1:
+            raise InputError(f"column {index + 1} names several people. Give each recording its own file.")
+        is_clock = (
+            channels.is_time(name) and layout.types[index] == TEXT and all(":" in text for text in texts)
+        )
+        if is_clock and len(texts) > 1 and options.time_column is None:
+            raise InputError(
+                f"the times in column {index + 1} are in an unknown form. Write them as 2024-01-31 13:45:07.250, "
+                "or give --time-column none to read without looking for gaps."
+            )
 
 
 def _listing(columns: list[Column]) -> str:
@@ -159,9 +189,10 @@ def infer_kind(values: Floats, name: str, step_s: float | None, fs_hz: float | N
     if len(values) < 2:
         raise InputError("holds too few numbers to tell what they are. Give --kind.")
     steps = np.diff(values)
-    long_enough = len(values) > 8 or not are_interval_sized(values)
-    if rises(values) and long_enough and np.median(steps) > 0.1 * min(1, np.median(np.abs(values))):
-        if np.ptp(steps) < 1e-6 and not channels.is_beat(name):
+    may_be_intervals = _is_ramp(values) or (len(values) <= 8 and are_interval_sized(values))
+    if rises(values) and not may_be_intervals:
+        is_clock = np.ptp(steps) < 1e-6 and (steps[0] < 0.25 or steps[0] == 1)
+        if is_clock:
             raise InputError("holds evenly spaced times and no signal. If they are beats, give --kind beats.")
         return "beats"
     is_wave = looks_like_ecg(values)

@@ -15,6 +15,7 @@ from hrvrepro.io import cells
 
 _NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6, "usec": 1e-6}
+_ACQ_TITLE = r'(?i)(^|[\t,;])[ "]*CH\d+[ "]*($|[\t,;])'
 _HERTZ = r"k?hz\b|hertz|헤르츠|ヘルツ|赫兹|赫茲|гц|sps\b|samples?/s"
 _RATE_KEY = (
     r"sampl\w*[ _-]?(?:rate|freq\w*)|(?<![a-z])(?:fs|srate|sfreq)(?![a-z])|messrate|abtast\w+|샘플\w* ?\w*"
@@ -27,7 +28,8 @@ class Hints:
     name: str = "text table"
     skip: int = 0  # lines before the table
     n_lines: int | None = None  # of the table, where other sections follow it
-    names: list[str] | None = None  # of the last columns; any before them hold time
+    names: list[str] | None = None  # of the columns that follow those of time
+    n_times: int | None = 0  # columns of time, where `names` are given; None if it varies
     units: list[str] = field(default_factory=list)
     fs_hz: float | None = None
     start_s: float | None = None  # of this block, on any clock that all blocks share
@@ -94,7 +96,9 @@ def polar_hrm(lines: Sequence[str]) -> Hints | None:
 def empatica_ibi(lines: Sequence[str]) -> Hints | None:
     for i, line in enumerate(lines[:10]):
         if match := re.fullmatch(rf'(?i)({_NUMBER})[\s",;]+ibi', _bare(line)):
-            return Hints("Empatica IBI", i + 1, names=["IBI [s]"], start_s=_float(match[1]), marker="ibi")
+            return Hints(
+                "Empatica IBI", i + 1, names=["IBI [s]"], n_times=1, start_s=_float(match[1]), marker="ibi"
+            )
     return None
 
 
@@ -151,6 +155,7 @@ def labchart(lines: Sequence[str]) -> Hints | None:
         "LabChart",
         skip,
         names=names,
+        n_times=None,
         units=[unit if not cells.is_number(unit) else "" for unit in units],
         fs_hz=_period_hz(" ".join(fields["interval"])),
         start_s=_float(days[0]) * 86400 if days else None,
@@ -166,9 +171,7 @@ def acqknowledge(lines: Sequence[str]) -> Hints | None:
         if not match or "/sample" not in period.lower():
             continue
         rest = [(i, text) for i, text in filled if i > at]
-        title = next(
-            (n for n, (_, text) in enumerate(rest) if re.search(r"(?i)(^|[\t,;\"])CH\d+$", text)), None
-        )
+        title = next((n for n, (_, text) in enumerate(rest) if re.search(_ACQ_TITLE, text)), None)
         n_lines = 2 * int(match[1])
         if title is None or title + 1 >= len(rest):
             raise InputError(
@@ -177,12 +180,17 @@ def acqknowledge(lines: Sequence[str]) -> Hints | None:
         pairs = [text for _, text in rest[:title]]
         if len(pairs) != n_lines:  # a channel without a unit leaves a blank line
             pairs = [_bare(line) for line in lines[at + 1 : at + 1 + n_lines]]
-        timed = re.match(r"(?i)(?!CH\d)\w", rest[title][1])
+        timed = not re.match(r"(?i)CH\d", rest[title][1])
         row = lines[rest[title + 1][0]]
-        counts = re.fullmatch(r'[\s,;"\d]+', row) and not re.search(r"\b0", row)
-        has_counts = "samples" in row.lower() or (counts and (not timed or re.match(r'("")?[\t,; ]', row)))
-        skip = rest[title + bool(has_counts)][0] + 1
-        return Hints("AcqKnowledge text", skip, names=pairs[::2], units=pairs[1::2], fs_hz=_period_hz(period))
+        is_data = re.search(r'(^|[\t;"]|\d\.\d+,| )(-|0(?!\d\d))', row)  # no count is below one
+        return Hints(
+            "AcqKnowledge text",
+            rest[title + (not is_data)][0] + 1,
+            names=pairs[::2],
+            n_times=int(timed),
+            units=pairs[1::2],
+            fs_hz=_period_hz(period),
+        )
     return None
 
 

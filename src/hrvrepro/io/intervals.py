@@ -100,7 +100,12 @@ def from_timed_intervals(
     misfits = [np.abs(steps_s - np.diff(beats_s[known])) for beats_s in (summed_s, summed_s - rr_s)]
     opening = np.mean(np.minimum(misfits[1], 0.05)) < 0.7 * np.mean(np.minimum(misfits[0], 0.05))
     tick_s = next((tick_s for tick_s in (60, 1) if not (np.round(steps_s, 5) % tick_s).any()), 0)
-    exact = np.percentile(misfits[int(opening)], 30) < 0.006 and not tick_s and (steps_s > 0).all()
+    exact = np.percentile(misfits[int(opening)], 30) < 0.006 and not tick_s and np.mean(steps_s <= 0) < 0.02
+    if exact and (steps_s <= 0).any():
+        raise InputError(
+            f"time repeats or goes back at row {rows[known[np.argmax(steps_s <= 0) + 1]] + 1} of the data. "
+            f"Mend or split the file there, {timing.WITHOUT_TIMES}."
+        )
     if exact and opening:
         stamps_s = stamps_s + rr_s[known]
     lateness_s = stamps_s - summed_s[known]
@@ -114,8 +119,9 @@ def from_timed_intervals(
     at, lost_s = timing.jumps(lateness_s, tolerance_s, window)
 
     drift_s = lateness_s[-1] - lateness_s[0] - (lateness_s[at] - lateness_s[at - 1]).sum()
-    allowed_s = 0.015 * summed_s[-1] + 2 + max(min(noise_s, 2), tick_s) * (len(at) + 1)
-    if abs(drift_s) > allowed_s:
+    # Dropouts too short to be seen add up, so the times may run further ahead than behind.
+    slack_s = 1 + max(min(noise_s, 2), tick_s) * (len(at) + 1)
+    if not -0.01 * summed_s[-1] - slack_s <= drift_s <= 0.02 * summed_s[-1] + slack_s:
         raise InputError(
             f"its intervals add up to {summed_s[-1]:.0f} s, but its times to {summed_s[-1] + drift_s:.0f} s "
             f"without gaps, so the rows are not one per beat. "

@@ -49,7 +49,7 @@ def find_layout(lines: Sequence[str], decimal: str | None, n_named: int = 0) -> 
     body = [i for i in filled if i >= first_row]
     picked = body[:_SAMPLE_ROWS] + _spread(body[_SAMPLE_ROWS:], _SAMPLE_ROWS)
     sample = [row for i in picked if _is_data(row := split(lines[i], separator), types)]
-    width = max(width, len(names), n_named)
+    width = max(width, len(names), n_cells if n_named else 0)
     sample = [(row + [""] * width)[:width] for row in sample]
     types = _types(sample, width)
     decimal = decimal or _decimal([[row[i] for row in sample] for i in range(width) if types[i] == NUMBER])
@@ -106,14 +106,19 @@ def _separator(lines: list[str]) -> str:
 
 
 def _may_be_one_value(line: str) -> bool:
-    return is_stamp(line.strip()) or ("." not in line and cells.is_number(line.strip()))
+    value = line.strip().rstrip(",")
+    return is_stamp(value) or ("." not in value and cells.is_number(value))
 
 
 def _comma_or_one_column(lines: list[str], decimal: str | None, n_named: int) -> str:
     """`12,345` and `10:00:12,345` are two cells or one value."""
     first = next(i for i, line in enumerate(lines) if _may_be_one_value(line))
-    rows = [cells.plain(line).strip().split(",") for line in lines[first:] if _may_be_one_value(line)]
+    rows = [
+        cells.plain(line).strip().rstrip(",").split(",") for line in lines[first:] if _may_be_one_value(line)
+    ]
     above = split(lines[first - 1], ",") if first else []
+    if all(len(row) == 1 for row in rows):
+        return ","
     if n_named or decimal == ",":
         return "," if n_named > 1 else ONE_COLUMN
     padded = any(re.match(r"0\d", row[-1]) or row[0] == "-0" for row in rows)
@@ -160,13 +165,17 @@ def _is_flawed_data(row: list[str], types: list[str]) -> bool:
     """Missing or mistyped values belong to the data, though they do not show where it starts."""
     found = [_type(cell) for cell in row]
     if set(found) == {EMPTY}:
-        return not row[0].startswith(("--", "*"))
+        return not row[0].startswith(("-", "*"))
+    if not any(row[1:]):
+        return False
     mistyped = [
         kind == TEXT and bool(re.search(r"(^|\s)-?\d[\d.,]*\W*$", cell))
         for cell, kind in zip(row, found, strict=True)
     ]
-    fitting = [wrong or kind == wanted for wrong, kind, wanted in zip(mistyped, found, types, strict=False)]
-    return len(row) == len(types) and NUMBER in found and all(fitting)
+    fitting = [
+        wrong or kind in (wanted, EMPTY) for wrong, kind, wanted in zip(mistyped, found, types, strict=False)
+    ]
+    return len(row) == len(types) and all(fitting) and bool({NUMBER, STAMP, EMPTY} & set(found))
 
 
 def _header(above: list[str], separator: str, width: int) -> tuple[str | None, list[str]]:
@@ -175,6 +184,7 @@ def _header(above: list[str], separator: str, width: int) -> tuple[str | None, l
     fitting = []
     for line in reversed(above):
         names = _names(line, separator, width)
+        names = ["" if cells.is_missing(name) else name for name in names]
         given = [name for name in names if name]
         if not given or cells.declared_separator([line]):
             continue

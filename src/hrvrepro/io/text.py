@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,17 @@ from hrvrepro.io import cells, channels, limits, timing
 from hrvrepro.io.assemble import KINDS, Part, Table, rate_hz
 from hrvrepro.io.body import Body, chunks, line_key
 from hrvrepro.io.clock import unwrapped
-from hrvrepro.io.columns import Column, choose_signal, choose_time, columns_of, infer_kind
+from hrvrepro.io.columns import (
+    Column,
+    check_other_columns,
+    choose_signal,
+    choose_time,
+    columns_of,
+    infer_kind,
+)
 from hrvrepro.io.decoding import encodings
 from hrvrepro.io.dialects import Hints, find_hints, stated_rates_hz
-from hrvrepro.io.layout import NUMBER, STAMP, Layout, find_layout
+from hrvrepro.io.layout import NUMBER, STAMP, TEXT, Layout, find_layout
 from hrvrepro.io.options import Options
 from hrvrepro.io.packed import packed_table
 from hrvrepro.signals import Recording, RRSeries
@@ -114,17 +122,20 @@ def _plan(head: list[str], earlier: list[str], options: Options) -> tuple[Plan, 
     hints, layout = _layout(head, options)
     names, units = layout.names, [""] * len(layout.names)
     if hints.names is not None:
-        n_times = len(names) - len(hints.names)
-        if not 0 <= n_times <= 3:
+        n_times = _count_times(hints, layout)
+        extra = layout.types[n_times + len(hints.names) :]
+        if len(names) < n_times + len(hints.names) or NUMBER in extra:
             raise InputError(
-                f"has {len(names)} column(s), but its {hints.name} header names {len(hints.names)}."
+                f"its columns are not the {len(hints.names)} that its header names ({hints.name}). "
+                "A spreadsheet may have split its decimal commas: use the file as it was exported."
             )
-        names = ["time"] * n_times + hints.names
+        names = ["time"] * n_times + hints.names + [""] * len(extra)
         units = [""] * n_times + hints.units + units
     elif sum(kind in (NUMBER, STAMP) for kind in layout.types) == len(names) == 1:
         names = [channels.known_part(names[0])]
     columns = columns_of(layout, names)
     signal, kind = choose_signal(columns, options)
+    check_other_columns(layout, options)
     time = choose_time(columns, signal, kind, options)
     if hints.counter_period and options.time_column is None and signal.index:
         time = columns[0]
@@ -137,6 +148,14 @@ def _plan(head: list[str], earlier: list[str], options: Options) -> tuple[Plan, 
     unit = units[signal.index] or channels.voltage_unit(signal.name)
     marker = hints.marker or line_key(layout.header or "")
     return Plan(hints, layout, signal, time, stated_hz, unit, marker), kind
+
+
+def _count_times(hints: Hints, layout: Layout) -> int:
+    """How many columns of date and time come before the named ones."""
+    if hints.n_times is not None:
+        return hints.n_times
+    spare = columns_of(layout, layout.names)[: len(layout.names) - len(hints.names or [])]
+    return len(list(takewhile(lambda column: column.rises or layout.types[column.index] == TEXT, spare)))
 
 
 def _block(source: Source, head: list[str], options: Options) -> tuple[Source, list[str]]:
@@ -175,7 +194,8 @@ def _table(
     for block in body.read(lines, first_row + 1):
         hints = find_hints(block.above) if block.above else plan.hints
         rates_hz = {hints.fs_hz} if hints.fs_hz else stated_rates_hz(block.above)
-        if hints.names not in (None, plan.hints.names) or rates_hz - {plan.stated_hz}:
+        renamed = hints.names and str(hints.names).lower() != str(plan.hints.names).lower()
+        if renamed or rates_hz - {plan.stated_hz}:
             raise InputError("its blocks differ in their channels or sampling rate. Choose one with --block.")
         values, times = block.values[:, 0], block.values[:, 1] if time else None
         if signal.stamped:
@@ -183,6 +203,8 @@ def _table(
         if time and times is not None:
             if time.stamped:
                 times = unwrapped(times, body.clock.period_s)
+            elif 86399 < np.fmax.reduce(times) < 86400 and np.fmin.reduce(times) < 1 < times[0]:
+                times = unwrapped(times, 86400)
             elif plan.hints.counter_period and not time.index:
                 times = np.r_[
                     0, np.cumsum((np.nan_to_num(np.diff(times), nan=1) - 1) % plan.hints.counter_period + 1)
