@@ -11,7 +11,7 @@ import yaml
 from hrvrepro import read
 from hrvrepro.bundle_path import bundled
 from hrvrepro.cli import main
-from hrvrepro.datasets.sheet import COLUMNS, CONDITIONS, REQUIRED, SheetRow, read_sheet
+from hrvrepro.datasets.sheet import COLUMNS, CONDITIONS, REQUIRED, YES_NO, SheetRow, read_sheet
 from hrvrepro.errors import InputError
 from hrvrepro.io import limits
 from hrvrepro.io.options import CHOICES
@@ -91,6 +91,16 @@ def test_options_groups_and_notes(load, tmp_path):
     assert second.line == 4
 
 
+def test_simulated_is_no_unless_the_sheet_says_yes(load):
+    answers = ["yes", "TRUE", "1", "No", "false", "0", ""]
+    rows = "".join(f"{number},rest,a.txt,{answer}\n" for number, answer in enumerate(answers))
+    assert [row.simulated for row in load("subject,condition,file,Simulated\n" + rows)] == 3 * [True] + 4 * [
+        False
+    ]
+    with pytest.raises(InputError, match=r"line 2: simulated must be one of yes, no, .* not 'maybe'"):
+        load("subject,condition,file,simulated\n1,rest,a.txt,maybe\n")
+
+
 def test_all_mistakes_are_reported_at_once(load):
     with pytest.raises(InputError) as caught:
         load(
@@ -141,7 +151,7 @@ def test_the_schema_says_what_the_code_does():
     columns = SCHEMA["properties"]
     assert (set(columns), SCHEMA["required"]) == (set(COLUMNS), list(REQUIRED))
     choices = {name: tuple(column["enum"]) for name, column in columns.items() if "enum" in column}
-    assert choices == CHOICES | {"condition": tuple(CONDITIONS)}
+    assert choices == CHOICES | {"condition": tuple(CONDITIONS), "simulated": tuple(YES_NO)}
     assert (columns["rate"]["minimum"], columns["rate"]["maximum"]) == (limits.MIN_FS_HZ, limits.MAX_FS_HZ)
     assert columns["end"]["maximum"] == limits.MAX_DAYS * 86400
 
@@ -156,6 +166,7 @@ def test_example_files(tmp_path, capsys):
     rows = read_sheet(folder / "study.csv")
     assert {row.file.suffix for row in rows} == {".edf", ".csv", ".txt"}
     assert {row.group for row in rows} == {"good", "poor"}
+    assert all(row.simulated for row in rows)
     for row in rows:
         duration_s = np.fmin(read(row.file).duration_s, row.end_s or np.inf) - (row.start_s or 0)
         assert duration_s >= {"rest": 180, "task": 120, "recovery": 60}[row.condition]

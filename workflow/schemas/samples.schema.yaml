@@ -54,3 +54,6 @@ properties:
     description: The block to read, from 1, of a text file whose header repeats.
     type: integer
     minimum: 1
+  simulated:
+    description: Whether the recording is simulated and comes from no person. No by default.
+    enum: ["yes", "no", "true", "false", "1", "0"]

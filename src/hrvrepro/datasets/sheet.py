@@ -20,12 +20,13 @@ from hrvrepro.io.options import Options, checked
 
 REQUIRED = ("subject", "condition", "file")
 OPTION_COLUMNS = {"rate" if option.name == "fs" else option.name: option.name for option in fields(Options)}
-COLUMNS = (*REQUIRED, "start", "end", "group", *OPTION_COLUMNS)
+COLUMNS = (*REQUIRED, "start", "end", "group", *OPTION_COLUMNS, "simulated")
 CONDITIONS = {
     "rest": ("baseline", "base", "resting", "relax", "pre", "before", "안정", "휴식"),
     "task": ("stress", "stressor", "test", "during", "과제", "스트레스"),
     "recovery": ("recover", "post", "after", "회복"),
 }
+YES_NO = {"yes": True, "no": False, "true": True, "false": False, "1": True, "0": False}
 _ALIASES = {
     "subject": ("subject id", "subjectid", "participant", "participant id", "id"),
     "condition": ("phase",),
@@ -50,6 +51,7 @@ class SheetRow:
     end_s: float | None = None
     group: str = ""
     options: dict[str, Any] = field(default_factory=dict, hash=False)
+    simulated: bool = False
 
 
 def read_sheet(path: str | os.PathLike[str]) -> list[SheetRow]:
@@ -98,6 +100,7 @@ def _parse(lines: list[str], folder: Path) -> tuple[list[SheetRow], list[str]]:
         "start": partial(_seconds, separator=separator),
         "end": partial(_seconds, separator=separator),
         "rate": partial(_rate_hz, separator=separator),
+        "simulated": _yes_or_no,
     }
     body = ["" if _is_comment(line, separator, places) else line for line in lines[at + 1 :]]
     rows: list[SheetRow] = []
@@ -119,7 +122,8 @@ def _parse(lines: list[str], folder: Path) -> tuple[list[SheetRow], list[str]]:
         mistakes += [f"line {line}: {problem}" for problem in problems]
         options = {option: values[column] for column, option in OPTION_COLUMNS.items() if column in values}
         file, start_s, end_s = values.get("file", folder), values.get("start"), values.get("end")
-        rows.append(SheetRow(line, subject, condition, file, start_s, end_s, group, options))
+        simulated = values.get("simulated", False)
+        rows.append(SheetRow(line, subject, condition, file, start_s, end_s, group, options, simulated))
     if not rows:
         mistakes.append(f"line {at + 1}: there are no rows below the header")
     return [replace(row, group=groups.get(row.subject, ("",))[0]) for row in rows], mistakes
@@ -217,6 +221,12 @@ def _condition(text: str) -> str:
         if words(text) in (condition, *synonyms):
             return condition
     raise InputError(f"{text!r} is not rest, task or recovery")
+
+
+def _yes_or_no(text: str) -> bool:
+    if text.lower() not in YES_NO:
+        raise InputError(f"must be one of {', '.join(YES_NO)}, not {text!r}")
+    return YES_NO[text.lower()]
 
 
 def _file(text: str, folder: Path) -> Path:

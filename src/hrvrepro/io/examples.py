@@ -28,7 +28,7 @@ def sheet_rows(number: int) -> list[dict[str, str]]:
     subject, layout = f"{number:03}", _layout(number)
     rows = []
     for condition, span_s in SPANS_S.items():
-        row = {"subject": subject, "condition": condition, "group": _group(number)}
+        row = {"subject": subject, "condition": condition, "group": _group(number), "simulated": "yes"}
         if layout == "edf":
             start, end = (f"{time_s // 60}:{time_s % 60:02}" for time_s in span_s)
             rows.append(row | {"file": f"{subject}.edf", "start": start, "end": end})
@@ -42,7 +42,7 @@ def sheet_rows(number: int) -> list[dict[str, str]]:
 def sheet(n_subjects: int) -> bytes:
     text = StringIO()
     writer = csv.DictWriter(
-        text, ["subject", "condition", "file", "start", "end", "group"], lineterminator="\n"
+        text, ["subject", "condition", "file", "start", "end", "group", "simulated"], lineterminator="\n"
     )
     writer.writeheader()
     writer.writerows(row for number in range(1, n_subjects + 1) for row in sheet_rows(number))
