@@ -44,7 +44,8 @@ FILES = {
 FILES = {name: text.encode() for name, text in FILES.items()}
 FILES["a.edf"] = edfio.Edf([edfio.EdfSignal(np.arange(100.0), 50, label="ECG")], annotations=[]).to_bytes()
 FILES["a.edf"] = FILES["a.edf"].replace(b"EDF+C", b"EDF+D")
-SHEET = b"subject,condition,file,start,end,group,rate\n007,rest,rec.dat,0,1:30,a,250\n007,task,rec.dat,90,200,a,\n"
+SHEET = b"subject,condition,file,start,end,group,rate\n"
+SHEET += b"007,rest,rec.dat,0,1:30,a,250\n007,task,rec.dat,90,200,a,\n"
 
 TOKENS = [
     *'\n\r\t ,;:."#-[]0',

@@ -87,6 +87,10 @@ RR_LAYOUTS = {
     "zone": ("timestamp,rr\n", lambda i, t, rr: f"{iso(t)}+09:00,{rr}"),
     "minutes only": ("time,rr\n", lambda i, t, rr: f"{when(t):%Y-%m-%d %H:%M},{rr}"),
     "epoch seconds": ("timestamp,rr\n", lambda i, t, rr: f"{EPOCH + int(t)},{rr}"),
+    "firstbeat": ("[HEADER]\nSTARTTIME=31.01.2024 23:59.55\n[POINTS]\n[CUSTOM1]\n", lambda i, t, rr: f"{rr}"),
+    "polar flow": ("duration,offline\n", lambda i, t, rr: f"{rr},false"),
+    "zephyr": ("Time,RtoR\n", lambda i, t, rr: f"{when(t):%d/%m/%Y %H:%M:%S.%f},{rr}"),
+    "excel days": ("Time,RR\n", lambda i, t, rr: f"{45322.5 + t / 86400:.10f},{rr}"),
     "hrv logger": (
         "timestamp, rr, since_start \n",
         lambda i, t, rr: f"{EPOCH + int(t)}123, {rr}, {t * 1e3:.0f}",
@@ -200,6 +204,12 @@ TIMED_ECG = {
             f"{iso(i // 73 * 0.56 + i % 73 / 1e4)};{599616 * 10**12 + int(t * 1e9)};{t * 1e3:.4f};{v}"
         ),
     ),
+    "arduino": (250, "", lambda i, t, v: f"{when(i // 10 * 0.04):%H:%M:%S.%f} -> {v}"),
+    "labview": (
+        250,
+        "LabVIEW Measurement\t\nDelta_X\t0.004\t\n***End_of_Header***\nX_Value\tECG\tComment\n",
+        lambda i, t, v: f"{t:.6f}\t{v}",
+    ),
     "ragged": (
         130,
         "time,ecg,hr,rr\n",
@@ -244,14 +254,59 @@ def test_times_of_arrival_give_the_rate(load):
     assert recording.ecg.tolist() == ECG.tolist()
 
 
-@pytest.mark.parametrize("hole", ["", "NaN", "NA", "inf", "#DIV/0!"])
+@pytest.mark.parametrize("hole", ["", "NaN", "NA", "inf", "#DIV/0!", "!"])
 def test_missing_samples(load, hole):
     recording = load("time,ecg\n" + ecg_rows(lambda i, t, v: f"{t},{hole if i in (0, 900, 901) else v}"))
     assert np.flatnonzero(np.isnan(recording.ecg)).tolist() == [0, 900, 901]
 
 
+def cuts(text):
+    """The text as a kill may leave it, cut at some places within its last line."""
+    length = len(text.splitlines()[-1])
+    return [text[:-n] for n in range(2, length + 1, 1 + length // 6)]
+
+
+@pytest.mark.parametrize("name", ["ms", "decimal commas", "kubios s", "kubios ms", "numpy", "polar logger"])
+def test_a_cut_last_interval_is_left_out(load, name):
+    header, row = RR_LAYOUTS[name]
+    text = header + rr_rows(row)
+    for cut in cuts(text):
+        series = load(cut)
+        assert series.rr_ms.tolist() == RR[:-1].tolist()
+        assert "the last line is incomplete, and was left out" in series.notes
+
+
+@pytest.mark.parametrize("name", ["seconds", "no header, ms", "epoch ms", "iso", "midnight", "polar logger"])
+def test_a_killed_recording_stays_readable(load, name):
+    fs_hz, header, row = TIMED_ECG[name]
+    expected = ecg_mv(fs_hz)[:-1].tolist()
+    for cut in cuts(header + ecg_rows(row, fs_hz)):
+        recording = load(cut)
+        assert (recording.fs_hz, recording.ecg[: len(expected)].tolist()) == (fs_hz, expected)
+
+
+@pytest.mark.parametrize("padding", ["", "\0" * 300], ids=["bare", "zeros"])
+def test_a_cut_last_beat_time_is_left_out(load, padding):
+    for row in (lambda i, t, rr: f"{t:.3f}", lambda i, t, rr: iso(t)):
+        for cut in cuts(rr_rows(row)):
+            assert load(cut + padding).rr_ms == pytest.approx(RR[1:-1], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", RR_LAYOUTS)
+def test_a_whole_last_line_needs_no_line_end(load, name):
+    header, row = RR_LAYOUTS[name]
+    assert load((header + rr_rows(row)).rstrip()).rr_ms.tolist() == RR.tolist()
+
+
+@pytest.mark.parametrize(("header", "ticks_hz"), [("RR (1/1024 s)", 1024), ("RR_interval [s/256]", 256)])
+def test_intervals_in_clock_ticks(load, header, ticks_hz):
+    series = load(f"{header}\n" + rr_rows(lambda i, t, rr: f"{rr * ticks_hz / 1000:.0f}"))
+    assert series.rr_ms == pytest.approx(RR, abs=500 / ticks_hz)
+
+
 PLAIN = ecg_rows(lambda i, t, v: f"{v}")
-WATCH = 'Name,Erika Muster\nGeburtsdatum,12.08.1964\nGerät,"Watch6,1"\nMessrate,{}\n\n\nAbleitung,Ableitung I\nEinheit,µV\n\n'
+WATCH = 'Name,Erika Muster\nGeburtsdatum,12.08.1964\nGerät,"Watch6,1"\nMessrate,{}\n\n\n'
+WATCH += "Ableitung,Ableitung I\nEinheit,µV\n\n"
 ACQ = "a.acq\n4 msec/sample\n2 channels\nRSP100C\nVolts\nECG100C\nmV\n"
 OPENSIGNALS = {"sensor": ["EDA", "ECG"], "label": ["A1", "A2"], "column": ["nSeq", "I1", "A1", "A2"]}
 OPENSIGNALS |= {"sampling rate": 250, "device": "bitalino", "resolution": [4, 1, 10, 10]}
@@ -468,6 +523,7 @@ def test_a_file_of_several_chunks(load):
     ecg = np.tile(ECG, 40)
     rows = [f"{i / 250:.3f},{value}" for i, value in enumerate(ecg.tolist())]
     assert load("\n".join(["time,ecg", *rows])).ecg.tolist() == ecg.tolist()
+    assert load("\n".join(["time,ecg", *rows, "48"])).ecg.tolist() == ecg.tolist()
     rows[110_000] = "oops"
     with pytest.raises(InputError, match="line 110002"):
         load("\n".join(["time,ecg", *rows]))

@@ -17,7 +17,8 @@ from hrvrepro.io import limits
 from hrvrepro.io.options import CHOICES
 
 SCHEMA = yaml.safe_load(bundled("workflow/schemas/samples.schema.yaml").read_text(encoding="utf-8"))
-CLEAN = "subject,condition,file,start,end,group,rate\n007,rest,a.txt,,90.5,NA,250\n김,task,자료/b.txt,1:30,1:00:00,,\n"
+CLEAN = "subject,condition,file,start,end,group,rate\n"
+CLEAN += "007,rest,a.txt,,90.5,NA,250\n김,task,자료/b.txt,1:30,1:00:00,,\n"
 
 
 @pytest.fixture
@@ -77,6 +78,13 @@ def test_names_stay_text(load):
     ]
     rows = "".join('"{}",rest,a.txt\n'.format(name.replace('"', '""')) for name in names)
     assert [row.subject for row in load("subject,condition,file\n" + rows, "cp1252")] == names
+
+
+def test_code_pages(load, tmp_path):
+    assert load("subject,condition,file\nЗоти Далино,rest,a.txt\n", "cp1251")[0].subject == "Зоти Далино"
+    sheet = tmp_path / "study.csv"
+    sheet.write_bytes("subject,condition,file,notes\nZoë Gôté,rest,a.txt,".encode() + b"\xe9\n")
+    assert read_sheet(sheet)[0].subject == "Zoë Gôté"
 
 
 def test_options_groups_and_notes(load, tmp_path):
@@ -139,6 +147,7 @@ def test_all_mistakes_are_reported_at_once(load):
         ("subject,condition,file,start (min)\n1,rest,a.txt,2\n", "nearly 'start'"),
         ("subject,condition,file,File\n1,rest,a.txt,a.txt\n", "both give the file"),
         ('subject,condition,file,notes\n1,rest,a.txt,"open\n1,task,a.txt,\n', "line 2: a quote"),
+        ("subject;condition;file;end\n1;rest;a.txt;1.200\n", "line 2: end '1.200' may have a decimal or"),
         ("PK\x03\x04", "Save the table as CSV"),
     ],
 )

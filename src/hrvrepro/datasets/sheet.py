@@ -246,8 +246,14 @@ def _file(text: str, folder: Path) -> Path:
 
 def _number(text: str, unit: str, separator: str) -> float:
     """NaN if it is none. Sheets with semicolons come from countries with decimal commas."""
+    bare, decimal = re.sub(rf"(?i)\s*({unit})$", "", text), "," if separator == ";" else "."
+    if cells.may_be_thousands(bare) and decimal not in bare:
+        raise InputError(
+            f"{text!r} may have a decimal or a thousands mark. Use {decimal!r} for decimals, "
+            "and no mark for thousands"
+        )
     with suppress(ValueError):
-        return cells.number(re.sub(rf"(?i)\s*({unit})$", "", text), "," if separator == ";" else ".")
+        return cells.number(bare, decimal)
     return float("nan")
 
 

@@ -116,6 +116,8 @@ def _lost_between(before: Part, part: Part, step: float, fs_hz: float, notes: li
 
 
 def as_intervals(table: Table, options: Options, notes: list[str]) -> RRSeries:
+    if not options.unit and (ticks_hz := channels.ticks_hz(table.name)):
+        options = replace(options, unit="samples", fs=ticks_hz)
     sizes = np.concatenate([part.values for part in table.parts])
     unit_s = intervals.value_unit_s(sizes, "", channels.time_unit_s(table.name), options, notes)
     parts, origins_s = [], []

@@ -2,9 +2,8 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TextIO
 
 import numpy as np
 
@@ -14,7 +13,6 @@ from hrvrepro.io.clock import STAMP_BYTES, Clock, ascii_stamp, is_stamp
 from hrvrepro.io.layout import TEXT, Layout
 from hrvrepro.signals import Floats
 
-CHUNK_CHARS = 2**20
 _PIECE_LINES = 500
 _LAST_LINES = 30
 _MAX_TEXT_LINES = 200
@@ -29,15 +27,6 @@ class Block:
     values: Floats
 
 
-def chunks(file: TextIO) -> Iterator[list[str]]:
-    """The file's lines, about a megabyte at a time."""
-    while text := file.read(CHUNK_CHARS):
-        rest = file.readline(CHUNK_CHARS)
-        if len(rest) == CHUNK_CHARS:
-            raise InputError("has a line of over a million characters, so it is damaged or not a table.")
-        yield (text + rest).replace("\ufeff", "").removesuffix("\n").split("\n")
-
-
 def line_key(line: str) -> str:
     """What a header line keeps when it is repeated: its letters."""
     return "".join(re.findall(r"[^\W\d_]", line.split("=")[0].lower()))
@@ -49,7 +38,7 @@ class Body:
     def __init__(
         self, layout: Layout, columns: dict[int, bool], marker: str, certain: bool, lists: bool
     ) -> None:
-        """`columns` says of each index whether it holds stamps. With `lists`, a cell may hold several values."""
+        """`columns` says of each index whether it holds stamps. `lists` allows several values a cell."""
         self.layout, self.columns, self.marker = layout, list(columns), marker
         self.certain, self.lists = certain, lists
         self.clock = Clock()

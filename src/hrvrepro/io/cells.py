@@ -10,7 +10,7 @@ SPACES = " "
 ONE_COLUMN = "\x1f"
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
 COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?])|//|%|```)")
-MISSING = r"(?i:|nan|na|n/a|null|none|nat|[-+]?inf(?:inity)?|-+|\.|\?|\*|#N/A|#[A-Z/0]+[!?]|out of range)"
+MISSING = r"(?i:|nan|na|n/a|null|none|nat|[-+]?inf(?:inity)?|-+|\.|[?*!]|#N/A|#[A-Z/0]+[!?]|out of range)"
 
 _MISSING = re.compile(MISSING)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)

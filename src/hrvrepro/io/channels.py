@@ -34,6 +34,7 @@ _TIME_UNITS_S = {
     r"min|minutes?": 60.0,
     r"h|hrs|hours?": 3600.0,
 }
+_TICKS = re.compile(r"(?i)\b1/([1-9]\d{1,5}) ?s(?:ec)?\b|\bs/([1-9]\d{1,5})\b")
 _VOLTS = {"mv": "mV", "uv": "µV", "μv": "µV", "v": "V", "volts": "V", "millivolts": "mV", "microvolts": "µV"}
 _OTHER_UNITS = (
     r"bpm|hz|au|a u|adc|adu|counts|raw|no units|g|m s2?|deg s|k ?ohms|(yyyy|hh|h|mm|m) [a-z ]*ss?\b.*"
@@ -90,6 +91,8 @@ def known_part(name: str) -> str:
     >>> known_part("RR intervals of Jo Kim (ms)")
     'RR intervals ms'
     """
+    if (ticks := _TICKS.search(name)) and is_interval(name):
+        return f"RR {ticks[0]}"
     if len(words(name).split()) > 2 and not is_interval(name) and not re.search(r"[(\[_]", name):
         name = name if is_heart_rate(name) or is_beat(name) else ""
     parts = re.findall(r"(?i)heart ?rate|r.r\b|lead \w{1,3}\b|[^\W_]+", re.sub(r"['’]s\b", "", name))
@@ -109,6 +112,16 @@ def time_unit_s(name: str) -> float | None:
     """
     text = words(re.sub(r"['’]s\b|\w+:\w+[:.\w]*", "", name))
     return next((unit_s for unit, unit_s in _TIME_UNITS_S.items() if re.search(rf"\b({unit})\b", text)), None)
+
+
+def ticks_hz(name: str) -> float | None:
+    """The rate of the clock whose ticks a name gives as its unit, as Bluetooth chest straps do.
+
+    >>> ticks_hz("RR (1/1024 s)"), ticks_hz("RR_interval [s/256]"), ticks_hz("RR (s)")
+    (1024.0, 256.0, None)
+    """
+    match = _TICKS.search(name)
+    return float(match[1] or match[2]) if match else None
 
 
 def voltage_unit(name: str) -> str:

@@ -103,7 +103,8 @@ def choose_signal(columns: list[Column], options: Options) -> tuple[Column, str 
         for column in columns
     ):
         raise InputError(
-            f"the signal's column starts without numbers. Give --channel one of {_listing(columns)}."
+            "the signal's column starts without numbers. Cells must hold bare numbers, with the unit in "
+            f"the header. To read another column, give --channel one of {_listing(columns)}."
         )
 
     times = [column for column in numeric if column.is_time]
@@ -136,7 +137,7 @@ def _named_kind(column: Column) -> str | None:
 def _is_ramp(values: Floats) -> bool:
     """Rising intervals, which as beat times would be too close together or in whole seconds."""
     steps = np.diff(values)
-    return are_interval_sized(values) and (
+    return are_interval_sized(values) and bool(
         np.median(steps) < 0.1 or (steps.max() < 50 and not (steps % 1).any())
     )
 
@@ -152,7 +153,8 @@ def check_other_columns(layout: Layout, options: Options) -> None:
         )
         if is_clock and len(texts) > 1 and options.time_column is None:
             raise InputError(
-                f"the times in column {index + 1} are in an unknown form. Write them as 2024-01-31 13:45:07.250, "
+                f"the times in column {index + 1} are in an unknown form. "
+                "Write them as 2024-01-31 13:45:07.250, "
                 "or give --time-column none to read without looking for gaps."
             )
 

@@ -66,7 +66,8 @@ def _unmarked(start: bytes) -> list[str]:
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 20:
         return ["utf-16-le" if odd > even else "utf-16-be"]
-    if _decodes(start, "utf-8"):
+    foreign = re.findall(r"[^\x00-\x7f]", decode(start, "utf-8", "replace"))
+    if foreign.count("\ufffd") <= len(foreign) / 4 or _decodes(start, "utf-8"):  # allows for a stray byte
         return ["utf-8"]
     possible = [name for name in _CODE_PAGES if _decodes(start, name)]
     likeliest = _likeliest(start, possible)
@@ -80,6 +81,7 @@ def _likeliest(start: bytes, possible: list[str]) -> str | None:
         everyday = [char for char in foreign if "가" <= char <= "힣" and min(char.encode("cp949")) > 0xA0]
         if len(everyday) >= 0.6 * len(foreign):
             return "cp949"
+        possible = [name for name in possible if name != "cp949"]
     if "cp1252" in possible and not _ODD_IN_WESTERN.search(decode(start, "cp1252")):
         return "cp1252"
     from charset_normalizer import from_bytes

@@ -11,7 +11,7 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.io import cells, channels, limits, timing
 from hrvrepro.io.assemble import KINDS, Part, Table, rate_hz
-from hrvrepro.io.body import Body, chunks, line_key
+from hrvrepro.io.body import Body, line_key
 from hrvrepro.io.clock import unwrapped
 from hrvrepro.io.columns import (
     Column,
@@ -24,41 +24,13 @@ from hrvrepro.io.columns import (
 from hrvrepro.io.decoding import encodings
 from hrvrepro.io.dialects import Hints, find_hints, stated_rates_hz
 from hrvrepro.io.layout import NUMBER, STAMP, TEXT, Layout, find_layout
+from hrvrepro.io.lines import Source
 from hrvrepro.io.options import Options
 from hrvrepro.io.packed import packed_table
 from hrvrepro.signals import Recording, RRSeries
 
 _PROBE_BYTES = 2**18
 _KIND_NAMES = {"ecg": "ECG", "rr": "RR intervals", "beats": "beat times"}
-
-
-@dataclass(frozen=True)
-class Source:
-    """A range of a file's lines, counted from 0."""
-
-    path: Path
-    encoding: str
-    start: int = 0
-    stop: int | None = None
-
-    def chunks(self) -> Iterator[list[str]]:
-        at = 0
-        with self.path.open(encoding=self.encoding, errors="replace") as file:
-            for lines in chunks(file):
-                if self.stop is not None and at >= self.stop:
-                    return
-                if part := lines[max(self.start - at, 0) : None if self.stop is None else self.stop - at]:
-                    yield part
-                at += len(lines)
-
-    def head(self) -> tuple[list[str], bool]:
-        """The first lines, and whether they are all."""
-        lines: list[str] = []
-        for number, part in enumerate(self.chunks()):
-            if len(lines) > 5000 or number > 4:
-                return lines, False
-            lines += part
-        return lines, True
 
 
 @dataclass(frozen=True)
@@ -109,7 +81,7 @@ def read_text(path: Path, options: Options) -> Recording | RRSeries:
         notes += (
             [f"{n_footer} line(s) after the last row are not data, and were left out"] if n_footer else []
         )
-        return KINDS[kind](table, options, notes)
+        return KINDS[kind](table, options, [*notes, *source.notes])
 
 
 def _layout(head: list[str], options: Options) -> tuple[Hints, Layout]:

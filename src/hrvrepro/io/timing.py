@@ -109,7 +109,7 @@ def sample_grid(times: Floats, step: float) -> tuple[float, float, Ints, Floats]
         check_forward(stamps, rows, min(tolerance, 100 * step))
         at, lost = jumps(lateness, tolerance, window)
         x, y = _centred(rows.astype(float), at), _centred(lateness, at)
-        correction = x @ y / (x @ x) if x.any() else 0
+        correction = float(x @ y / (x @ x)) if x.any() else 0.0
         step += correction
     span = len(times) * step
     if not step > 0 or len(at) > 0.2 * len(rows) + 2 or np.ptp(y - correction * x) > 0.02 * span + tolerance:
