@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from loopback import Loopback
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
@@ -28,6 +29,16 @@ def mirror():
 @pytest.fixture(scope="session")
 def samples():
     return folder_or_skip("HRVREPRO_SAMPLES", SHARED / "samples", "real device exports")
+
+
+@pytest.fixture
+def loopback(tmp_path, monkeypatch):
+    """A server of the empty folder `loopback.root`, which may be set to another."""
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    server = Loopback(tmp_path / "served")
+    server.root.mkdir()
+    yield server
+    server.close()
 
 
 @pytest.fixture(scope="session")

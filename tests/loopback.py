@@ -1,0 +1,111 @@
+"""An HTTP server on 127.0.0.1 that serves a folder, and misbehaves on request."""
+
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+FAULTS = ("cut", "cut quietly", "stall", "silent", "hang up", "wrong bytes", "redirect", "circle")
+_MOVED = "/moved"
+
+
+@dataclass
+class _Fault:
+    kind: str | int
+    suffix: str
+    times: float
+    retry_after: str | None
+
+
+class Loopback:
+    """Serves `root` at `url`. `requests` lists the paths asked for, and `stalled` is set by a stall."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = Path(root)
+        self.requests: list[str] = []
+        self.stalled = threading.Event()
+        self.on_request: Callable[[str], None] = lambda path: None
+        self._faults: list[_Fault] = []
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        owner = self
+
+        class Handler(BaseHTTPRequestHandler):
+            def do_GET(self) -> None:
+                with suppress(ConnectionError):
+                    owner._answer(self)
+
+            def log_message(self, *args: object) -> None:
+                pass
+
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self.url = f"http://127.0.0.1:{self._server.server_port}"
+        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+
+    def fail(
+        self, kind: str | int, suffix: str = "", times: float = float("inf"), retry_after: str | None = None
+    ) -> None:
+        """Misbehave on the next `times` requests whose path ends in `suffix`. `kind` is a status, or:
+
+        cut          promise the whole file, send half and close
+        cut quietly  send half with no Content-Length, so that it looks whole
+        stall        send half, then nothing
+        silent       accept the request and never answer
+        hang up      close without an answer
+        wrong bytes  send a file of the right length with other content
+        redirect     point to another path on this server, which works
+        circle       point to the same path
+        """
+        assert isinstance(kind, int) or kind in FAULTS, f"unknown fault {kind!r}"
+        self._faults.append(_Fault(kind, suffix, times, retry_after))
+
+    def heal(self) -> None:
+        self._faults.clear()
+
+    def close(self) -> None:
+        """From now on `url` refuses connections."""
+        if not self._closing.is_set():
+            self._closing.set()
+            self._server.shutdown()
+            self._server.server_close()
+
+    def _next_fault(self, path: str) -> _Fault:
+        with self._lock:
+            for fault in self._faults:
+                if fault.times > 0 and path.endswith(fault.suffix) and not path.startswith(_MOVED):
+                    fault.times -= 1
+                    return fault
+        return _Fault("", "", 0, None)
+
+    def _answer(self, request: BaseHTTPRequestHandler) -> None:
+        def start(status: int, headers: dict[str, object]) -> None:
+            request.send_response(status)
+            for name, value in headers.items():
+                if value is not None:
+                    request.send_header(name, str(value))
+            request.end_headers()
+
+        path = unquote(urlsplit(request.path).path)
+        self.requests.append(path)
+        self.on_request(path)
+        fault = self._next_fault(path)
+        file = self.root / path.removeprefix(_MOVED).lstrip("/")
+        if isinstance(fault.kind, int):
+            start(fault.kind, {"Content-Length": 0, "Retry-After": fault.retry_after})
+        elif fault.kind in ("redirect", "circle"):
+            start(302, {"Content-Length": 0, "Location": _MOVED * (fault.kind == "redirect") + request.path})
+        elif ".." in path.split("/") or not file.is_file():
+            start(404, {"Content-Length": 0})
+        elif fault.kind not in ("silent", "hang up"):
+            content = file.read_bytes()
+            half = content[: len(content) // 2]
+            start(200, {"Content-Length": None if fault.kind == "cut quietly" else len(content)})
+            if fault.kind == "wrong bytes":
+                content = half + bytes(byte ^ 1 for byte in content[len(half) :])
+            request.wfile.write(half if fault.kind in ("cut", "cut quietly", "stall") else content)
+        if fault.kind in ("stall", "silent"):
+            self.stalled.set()
+            self._closing.wait()

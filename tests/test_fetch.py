@@ -1,0 +1,278 @@
+"""Downloads and the cache, against a loopback server and a made-up data set. Every fetch names a mirror."""
+
+import hashlib
+import shutil
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import wfdb
+
+from hrvrepro.datasets import catalog, download
+from hrvrepro.datasets.cache import is_intact, receipt_path
+from hrvrepro.datasets.catalog import PUBLIC, PublicData
+from hrvrepro.datasets.digest import digest
+from hrvrepro.datasets.fetch import fetch
+from hrvrepro.errors import HrvreproError
+from hrvrepro.files import write_json
+
+TINY = PublicData("tiny", "Tiny", "wfdb", "no source but the mirror", "tiny/1.0", "Made up.")
+RECORDS = ("a", "b", "c")
+BEATS = [100, 400, 700]
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in (folder / TINY.folder).glob("*")}
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    """Three WFDB records, and pins worked out from what was written."""
+    root, pins = tmp_path_factory.mktemp("original"), {}
+    folder = root / TINY.folder
+    folder.mkdir(parents=True)
+    for seed, record in enumerate(RECORDS):
+        samples = np.random.default_rng(seed).integers(-500, 500, 1000)
+        (folder / f"{record}.dat").write_bytes(samples.astype("<i2").tobytes())
+        header = f"{record} 1 360 1000\n{record}.dat 16 200 12 0 0 0 0 MLII\n"
+        (folder / f"{record}.hea").write_bytes(header.encode())
+        wfdb.wrann(record, "atr", np.array(BEATS), ["N", "V", "N"], write_dir=str(folder))
+        used = np.r_[samples, BEATS].astype("<i4").tobytes() + b"360.0 200.0 0 N V N"
+        pins[record] = hashlib.sha256(used).hexdigest()
+    write_json(root / "pins.json", {"tiny": pins})
+    return root
+
+
+@pytest.fixture
+def site(original, loopback, tmp_path, monkeypatch):
+    """The server with the data set on it, an empty cache, and the waits that retries asked for."""
+    shutil.copytree(original / TINY.folder, loopback.root / TINY.folder)
+    monkeypatch.setattr(catalog, "PINS", original / "pins.json")
+    monkeypatch.delenv("HRVREPRO_MIRROR", raising=False)
+    cache, waits_s, whole = tmp_path / "cache", [], contents(original)
+    monkeypatch.setattr(download, "time", SimpleNamespace(sleep=waits_s.append))
+
+    def get(mirror=loopback.url, **options):
+        fetch(TINY, cache, str(mirror), **options)
+
+    def is_complete():
+        return contents(cache) == whole and is_intact(cache, TINY) and not list(cache.glob("*.partial"))
+
+    return SimpleNamespace(get=get, cache=cache, waits_s=waits_s, whole=whole, is_complete=is_complete)
+
+
+def message_of(site, *args, **options):
+    with pytest.raises(HrvreproError) as caught:
+        site.get(*args, **options)
+    message = str(caught.value)
+    assert "\n" not in message and "HRVREPRO_MIRROR" in message and "--data simulated" in message
+    return message
+
+
+def test_a_fetch_gets_each_file_once_and_reports_progress(site, loopback):
+    steps = []
+    site.get(progress=lambda *step: steps.append(step))
+    assert site.is_complete()
+    assert steps == [(1, 3), (2, 3), (3, 3)]
+    site.get()
+    assert sorted(loopback.requests) == sorted(f"/tiny/1.0/{name}" for name in site.whole)
+
+
+LASTING = {
+    "cut": "b.dat stalled or was cut short",
+    "stall": "b.dat stalled or was cut short",
+    "silent": "b.dat stalled or was cut short",
+    "hang up": "b.dat stalled or was cut short",
+    "cut quietly": "record b does not match its pinned digest",
+    "wrong bytes": "record b does not match its pinned digest",
+    "circle": "redirects b.dat in a circle",
+    404: "answered 404 for b.dat",
+    429: "answered 429 for b.dat",
+    503: "answered 503 for b.dat",
+}
+
+
+@pytest.mark.parametrize("fault", LASTING)
+def test_a_lasting_fault_gives_one_message_and_the_next_fetch_finishes(site, loopback, fault):
+    seen = []
+    loopback.on_request = lambda path: seen.append(contents(site.cache))
+    loopback.fail(fault, "b.dat")
+    assert LASTING[fault] in message_of(
+        site, retries=1, timeout_s=0.3 if fault in ("stall", "silent") else 10
+    )
+    assert sorted(contents(site.cache)) == ["a.atr", "a.dat", "a.hea"]
+    assert not is_intact(site.cache, TINY) and not list(site.cache.glob("*.partial"))
+
+    loopback.heal()
+    site.get()
+    assert site.is_complete()
+    assert all(cached.items() <= site.whole.items() for cached in seen)
+    assert loopback.requests.count("/tiny/1.0/a.dat") == 1
+
+
+@pytest.mark.parametrize("fault", ["cut", "cut quietly", "stall", "hang up", "wrong bytes", 429, 500, 503])
+def test_a_passing_fault_is_retried(site, loopback, fault):
+    loopback.fail(fault, "b.dat", times=1)
+    site.get(timeout_s=0.3 if fault == "stall" else 10)
+    assert site.is_complete()
+
+
+def test_a_redirect_is_followed(site, loopback):
+    loopback.fail("redirect")
+    site.get(retries=0)
+    assert site.is_complete()
+
+
+@pytest.mark.parametrize(
+    ("status", "retry_after", "waits_s"),
+    [(503, None, [0.5, 1, 2]), (429, "7", [7, 7, 7]), (429, "3600", [30, 30, 30]), (404, None, [])],
+)
+def test_waits_between_attempts(site, loopback, status, retry_after, waits_s):
+    loopback.fail(status, retry_after=retry_after)
+    message_of(site, retries=3)
+    assert (site.waits_s, len(loopback.requests)) == (waits_s, len(waits_s) + 1)
+
+
+def test_an_unreachable_server_stops_the_fetch_within_seconds(site, loopback):
+    loopback.close()
+    started_s = time.monotonic()
+    assert f"Tiny from {loopback.url}/tiny/1.0: the server cannot be reached" in message_of(site, retries=9)
+    assert time.monotonic() - started_s + sum(site.waits_s) < 8
+    assert contents(site.cache) == {}
+
+
+def test_a_server_that_never_answers_is_tried_once(site, loopback):
+    loopback.fail("silent")
+    assert "cannot be reached" in message_of(site, timeout_s=0.3)
+    assert site.waits_s == []
+
+
+def test_an_endless_file_is_refused(site, monkeypatch):
+    monkeypatch.setattr(download, "_LARGEST_BYTES", 1000)
+    assert "a.dat is far larger" in message_of(site)
+
+
+def test_the_message_hides_a_password_in_the_mirror(site, loopback):
+    loopback.fail(404)
+    assert "made-up" not in message_of(site, loopback.url.replace("//", "//user:made-up@"))
+
+
+@pytest.mark.parametrize("damage", ["changed", "halved", "emptied", "deleted"])
+def test_a_corrupted_cache_is_noticed_and_only_that_record_is_fetched(site, loopback, damage):
+    site.get()
+    file, content = site.cache / TINY.folder / "b.dat", site.whole["b.dat"]
+    file.unlink()
+    if damage != "deleted":
+        file.write_bytes({"changed": content[::-1], "halved": content[:1000], "emptied": b""}[damage])
+    assert not is_intact(site.cache, TINY)
+    loopback.requests.clear()
+    site.get()
+    assert site.is_complete()
+    assert sorted(loopback.requests) == [f"/tiny/1.0/b.{suffix}" for suffix in ("atr", "dat", "hea")]
+
+
+@pytest.mark.parametrize("receipt", ["", '{"files": {"a.h', "[]", '{"files": 3}', '{"files": {}}'])
+def test_a_damaged_receipt_is_written_again_without_a_download(site, loopback, receipt):
+    site.get()
+    receipt_path(site.cache, TINY).write_text(receipt)
+    assert not is_intact(site.cache, TINY)
+    loopback.requests.clear()
+    site.get()
+    assert site.is_complete() and loopback.requests == []
+
+
+def test_a_changed_pin_makes_the_cache_stale(site, tmp_path, monkeypatch):
+    site.get()
+    write_json(tmp_path / "pins.json", {"tiny": TINY.pins() | {"b": "0" * 64}})
+    monkeypatch.setattr(catalog, "PINS", tmp_path / "pins.json")
+    assert not is_intact(site.cache, TINY)
+
+
+def test_a_fetch_killed_in_a_download_leaves_no_half_file(site, loopback):
+    loopback.fail("stall", "b.dat")
+    script = (
+        "import sys; from pathlib import Path; from hrvrepro.datasets import catalog, fetch; "
+        "catalog.PINS = Path(sys.argv[1]); "
+        f"fetch.fetch(catalog.{TINY!r}, Path(sys.argv[2]), sys.argv[3], timeout_s=60)"
+    )
+    with subprocess.Popen([sys.executable, "-c", script, catalog.PINS, site.cache, loopback.url]) as child:
+        stalled = loopback.stalled.wait(60)
+        child.kill()
+    assert stalled
+    assert sorted(contents(site.cache)) == ["a.atr", "a.dat", "a.hea"] and not is_intact(site.cache, TINY)
+    loopback.heal()
+    site.get()
+    assert site.is_complete()
+
+
+def test_two_fetches_share_a_cache(site, loopback):
+    with ThreadPoolExecutor(2) as pool:
+        for job in [pool.submit(site.get) for _ in range(2)]:
+            job.result()
+    assert site.is_complete() and len(loopback.requests) == len(site.whole)
+
+
+def test_a_cache_that_cannot_be_written(site):
+    site.cache.write_text("a file is in the way")
+    with pytest.raises(HrvreproError, match="cannot write"):
+        site.get()
+
+
+@pytest.mark.parametrize("as_url", [False, True])
+def test_a_mirror_folder(site, loopback, tmp_path, as_url):
+    folder = loopback.root.rename(tmp_path / "my 자료")
+    site.get(folder.as_uri() if as_url else folder)
+    assert site.is_complete() and contents(folder) == site.whole and loopback.requests == []
+
+
+def test_faults_of_a_mirror_folder(site, loopback, tmp_path):
+    assert "there is no such folder" in message_of(site, tmp_path / "absent")
+    (loopback.root / TINY.folder / "c.atr").unlink()
+    assert "c.atr is not there" in message_of(site, loopback.root)
+    (loopback.root / TINY.folder / "c.atr").write_bytes(b"<html>")
+    assert "record c does not match" in message_of(site, loopback.root)
+
+
+def test_the_argument_goes_before_the_environment(site, loopback, tmp_path, monkeypatch):
+    monkeypatch.setenv("HRVREPRO_MIRROR", str(tmp_path / "absent"))
+    assert "absent" in message_of(site, "")
+    site.get(loopback.url + "/")
+    assert site.is_complete()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "is_same"),
+    [
+        (b"\n", b"\r\n", True),
+        (b"MLII\n", b"MLII\n# a note\n", True),
+        (b"360", b"250", False),
+        (b"200", b"100", False),
+    ],
+)
+def test_the_digest_covers_what_is_used_and_no_more(site, loopback, old, new, is_same):
+    folder = loopback.root / TINY.folder
+    (folder / "a.hea").write_bytes(site.whole["a.hea"].replace(old, new))
+    assert (digest(TINY, folder, "a") == TINY.pins()["a"]) == is_same
+
+
+def test_every_public_record_has_its_own_pin():
+    counts = {name: len(set(data.pins().values())) for name, data in PUBLIC.items()}
+    assert counts == {"mitdb": 48, "nstdb": 12, "gudb": 2 * 25, "eegmat": 2 * 36 + 1}
+
+
+@pytest.mark.parametrize("record", ["Subject00_1", "Subject00_2"])
+def test_eegmat_as_published_matches_the_pins(mirror, record):
+    folder, data = mirror / "eegmat-as-published", PUBLIC["eegmat"]
+    if not folder.is_dir():
+        pytest.skip("needs EEGMAT's files with all their channels")
+    assert digest(data, folder, record) == digest(data, mirror / data.folder, record) == data.pins()[record]
+
+
+def test_gudb_through_the_server(mirror, loopback, tmp_path):
+    loopback.root = mirror
+    fetch(PUBLIC["gudb"], tmp_path / "cache", loopback.url)
+    assert is_intact(tmp_path / "cache", PUBLIC["gudb"]) and len(loopback.requests) == 50
