@@ -22,11 +22,21 @@ def spans(mask: Bools) -> Ints:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
+def _flat_spans(ecg: Floats, fs_hz: float) -> Ints:
+    """Where the ECG holds one value for 2 s or more, as when a lead is off."""
+    runs = spans(ecg[1:] == ecg[:-1])
+    runs[:, 1] += 1
+    return runs[runs[:, 1] - runs[:, 0] >= SHORTEST_STRETCH_S * fs_hz]
+
+
 def by_stretch(ecg: Floats, fs_hz: float, find: Callable[[Floats], Ints]) -> Beats:
     """Run `find` on each stretch between missing samples. Flat and very short stretches are gaps too."""
     unseen = np.ones(len(ecg), dtype=bool)
     marks = [np.empty(0)]
-    for first, last in spans(np.isfinite(ecg)):
+    usable = np.isfinite(ecg)
+    for first, last in _flat_spans(ecg, fs_hz):
+        usable[first:last] = False
+    for first, last in spans(usable):
         stretch = ecg[first:last].astype(float)
         if last - first >= SHORTEST_STRETCH_S * fs_hz and (height := np.ptp(stretch)) > 0:
             marks.append(first + find((stretch - np.median(stretch)) / height))
@@ -53,7 +63,10 @@ def tall_peaks(feature: Floats, fs_hz: float, share: float) -> Ints:
 
 
 def at_rate(ecg: Floats, fs_hz: float, target_hz: float) -> tuple[Floats, float]:
-    """The ECG resampled with an anti-alias filter, and its exact new rate. Missing samples stay missing."""
+    """The ECG resampled with an anti-alias filter, and its exact new rate.
+
+    Missing samples stay missing, and flat stretches flat.
+    """
     ratio = Fraction(target_hz / fs_hz).limit_denominator(1000)
     if ratio == 1 or len(ecg) < 2:
         return ecg, fs_hz
@@ -65,6 +78,8 @@ def at_rate(ecg: Floats, fs_hz: float, target_hz: float) -> tuple[Floats, float]
     # Each polyphase branch has a slightly different gain, which would turn an offset into a ripple.
     offset = filled.mean()
     resampled = signal.resample_poly(filled - offset, up, down, padtype="edge") + offset
+    for first, last in _flat_spans(ecg, fs_hz):
+        resampled[first * up // down : -(-last * up // down)] = ecg[first]
     for first, last in spans(~seen):
         resampled[first * up // down : -(-last * up // down)] = np.nan
     return resampled, fs_hz * up / down

@@ -28,6 +28,8 @@ def stages(
     ecg: Floats, wavelet: str = "db4", level: int = 7, drop_details: Sequence[int] = (1,)
 ) -> tuple[Floats, Floats, Floats]:
     """Eqs. 1-3: the ECG after wavelet filtering, after the 5-point mean, and after squaring."""
+    if wavelet not in pywt.wavelist(kind="discrete"):
+        raise InputError(f"unknown wavelet {wavelet!r}: choose a discrete one of PyWavelets, such as db4")
     if not all(1 <= detail <= level for detail in drop_details):
         raise InputError(f"drop_details {list(drop_details)} must lie between 1 and the level, {level}")
     with warnings.catch_warnings():
@@ -80,7 +82,7 @@ def locate(
     threshold_scale: str = "squared",
     recovery: bool = False,
 ) -> Beats:
-    """`threshold_scale="amplitude"` takes 30% before squaring; `recovery` halves it every 2 s with no beat."""
+    """`threshold_scale="amplitude"` takes 30% before squaring; `recovery` halves it after 2 s unmet."""
     if threshold_scale not in _SHARES:
         raise InputError(f"unknown threshold_scale {threshold_scale!r}: choose {' or '.join(_SHARES)}")
 
