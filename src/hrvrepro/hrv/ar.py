@@ -14,6 +14,7 @@ from hrvrepro.signals import Floats, RRSeries
 LOWEST_HZ = 0.015
 RULES = ("aic", "fixed", "proposed")
 PREFILTERS = {"none": None, "once": signal.sosfilt, "zero_phase": signal.sosfiltfilt}
+_ZERO_PHASE_PADDING = 12  # samples that sosfiltfilt mirrors for a 3rd-order filter
 
 
 def _reflections(x: Floats, order: int) -> tuple[Floats, Floats]:
@@ -38,18 +39,31 @@ def burg(x: Floats, fs_hz: float, order: int) -> Spectrum:
     """Eq. 2, corrected: P(f) = 2σ²Δt / |1 − Σₖ₌₁ aₖ exp(−j2πfkΔt)|², from 0 to fs/2.
 
     High orders give peaks narrower than any fixed grid, so the grid is refined until the
-    spectrum integrates to the variance.
+    spectrum integrates to the variance. A noise-free series has lines that no grid can hold:
+    it alone is fitted again with seeded white noise added, of at most 0.25% of its variance.
     """
+    for noise in (0, 0.002, 0.01, 0.05):
+        noisy = x + noise * np.std(x) * np.random.default_rng(0).standard_normal(len(x)) if noise else x
+        spectrum, misfit = _fitted(noisy, fs_hz, order)
+        if misfit < 0.005:
+            return spectrum
+    raise InputError(f"an AR model of order {order} predicts the intervals exactly: choose a lower order")
+
+
+def _fitted(x: Floats, fs_hz: float, order: int) -> tuple[Spectrum, float]:
+    """The spectrum, and the share by which its integral misses the variance."""
     from statsmodels.tsa.stattools import levinson_durbin_pacf
 
     reflections, powers = _reflections(x, order)
     polynomial = np.r_[1, -levinson_durbin_pacf(reflections)[0]]
     for nfft in (2**12, 2**14, 2**16, 2**18, 2**20):
-        psd = 2 * powers[-1] / fs_hz / np.abs(np.fft.rfft(polynomial, nfft)) ** 2
-        spectrum = Spectrum(np.fft.rfftfreq(nfft, 1 / fs_hz), psd)
-        if abs(spectrum.power_ms2() / powers[0] - 1) < 1e-4:
+        with np.errstate(divide="ignore", invalid="ignore"):
+            psd = 2 * powers[-1] / fs_hz / np.abs(np.fft.rfft(polynomial, nfft)) ** 2
+            spectrum = Spectrum(np.linspace(0, fs_hz / 2, len(psd)), psd)
+            misfit = abs(spectrum.power_ms2() / powers[0] - 1)
+        if misfit < 1e-4:
             break
-    return spectrum
+    return spectrum, misfit
 
 
 def aic_order(x: Floats, highest: int = 45) -> int:
@@ -89,6 +103,8 @@ class EvenSeries:
     filter_skipped: bool
 
     def order(self, rule: str, lowest_hz: float = LOWEST_HZ, highest_aic: int = 45) -> int:
+        if rule not in RULES:
+            raise InputError(f"unknown order rule {rule!r}: choose one of {', '.join(RULES)}")
         if rule == "aic":
             return aic_order(self.filtered_ms, highest_aic)
         return (
@@ -106,11 +122,13 @@ def even_series(rr: RRSeries, prefilter: str = "once", cutoff_hz: float = 0.5) -
 
     The filter is skipped where its cutoff is not below the Nyquist frequency: at 0.5 Hz, when Δt ≥ 1 s.
     """
-    dt_s = float(rr.rr_ms.mean()) / 1000
+    dt_s = float(rr.rr_ms.mean()) / 1000 if len(rr) else math.nan
     times_s, resampled_ms = resample(rr, 1 / dt_s, cubic=False)
     apply, filtered_ms = PREFILTERS[prefilter], resampled_ms
     skipped = apply is not None and 2 * cutoff_hz * dt_s >= 1
     if apply is not None and not skipped:
+        if prefilter == "zero_phase" and len(resampled_ms) <= _ZERO_PHASE_PADDING:
+            raise InputError(f"{len(rr)} intervals cannot be filtered both ways: use a longer recording")
         sos = signal.butter(3, cutoff_hz, fs=1 / dt_s, output="sos")
         filtered_ms = apply(sos, resampled_ms - resampled_ms.mean()) + resampled_ms.mean()
     return EvenSeries(len(rr), dt_s, times_s, resampled_ms, filtered_ms, skipped)

@@ -53,6 +53,7 @@ def rr_spectrum(
         rr_ms = np.pad(rr_ms, len(taps) // 2, mode="reflect")
     if len(rr_ms) <= len(taps):
         raise InputError(
-            f"the DC filter uses up {(len(taps) - 1) / fs_hz:.0f} s, and the series lasts {rr.duration_s:.0f} s"
+            f"the DC filter uses up {(len(taps) - 1) / fs_hz:.0f} s, "
+            f"and the series lasts {rr.duration_s:.0f} s"
         )
     return periodogram(signal.convolve(rr_ms, taps, mode="valid"), fs_hz)

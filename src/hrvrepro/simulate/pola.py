@@ -23,7 +23,7 @@ def x2(as_printed: bool = False) -> Floats:
 
 def x3_lf_cycles(as_printed: bool = False) -> Floats:
     """The phase of x3's LF term in cycles. The paper prints 512 − k² for 512k − k²."""
-    k = np.arange(512)
+    k = np.arange(512, dtype=np.float64)
     return 0.1 * (k + (512 * (1 if as_printed else k) - k**2) / 1000)
 
 

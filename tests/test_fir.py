@@ -1,0 +1,67 @@
+"""The 2012 paper's FIR filters, held to scipy's design, and its RR spectrum."""
+
+import numpy as np
+import pytest
+from scipy import signal
+
+from hrvrepro.errors import InputError
+from hrvrepro.hrv.fir import BANDS_HZ, highpass, lowpass, rr_spectrum, tap_count
+from hrvrepro.signals import RRSeries
+
+each_table = pytest.mark.parametrize(("pass_hz", "stop_hz", "fs_hz"), [(49, 50, 100), (1.96, 2, 4)])
+
+
+def tones(duration_s):
+    """800 ms² at 0.1 Hz and 200 ms² at 0.25 Hz."""
+    times_s = 0.8 * np.arange(1, duration_s / 0.8)
+    rr_ms = 800 + 40 * np.sin(2 * np.pi * 0.1 * times_s) + 20 * np.sin(2 * np.pi * 0.25 * times_s)
+    return RRSeries.of(rr_ms, times_s)
+
+
+def band_ms2(spectrum, band):
+    low_hz, high_hz = BANDS_HZ[band]
+    within = (spectrum.freqs_hz >= low_hz) & (spectrum.freqs_hz < high_hz)
+    return spectrum.psd_ms2_hz[within].sum() * spectrum.freqs_hz[1]
+
+
+@each_table
+def test_both_tables_have_345_taps_equal_to_scipys(pass_hz, stop_hz, fs_hz):
+    low = signal.firwin(345, (pass_hz + stop_hz) / 2, fs=fs_hz, scale=False)
+    high = signal.firwin(345, (stop_hz - pass_hz) / 2, fs=fs_hz, scale=False, pass_zero=False)
+    assert lowpass(pass_hz, stop_hz, fs_hz) == pytest.approx(low, abs=1e-12)
+    assert highpass(fs_hz, stop_hz - pass_hz) == pytest.approx(high, abs=1e-12)
+
+
+@each_table
+def test_the_high_pass_response(pass_hz, stop_hz, fs_hz):
+    width_hz = stop_hz - pass_hz
+    taps = highpass(fs_hz, width_hz)
+    dc, half, *passed = np.abs(
+        signal.freqz(taps, 1, np.r_[0, width_hz / 2, np.linspace(width_hz, fs_hz / 2, 500)], fs=fs_hz)[1]
+    )
+    assert dc == pytest.approx(0.00117, abs=1e-5)
+    assert half == pytest.approx(0.5, abs=0.002)
+    assert passed == pytest.approx(np.ones(500), abs=0.005)
+    assert taps[172] == pytest.approx(0.99)
+    assert taps == pytest.approx(taps[::-1])
+
+
+def test_other_designs_are_odd_and_equal_scipys():
+    assert [tap_count(fs_hz, 1) for fs_hz in (125, 250, 360)] == [431, 861, 1239]
+    assert lowpass(30, 40, 250) == pytest.approx(signal.firwin(87, 35, fs=250, scale=False), abs=1e-12)
+
+
+def test_the_spectrum_holds_known_tones_and_no_mean():
+    spectrum = rr_spectrum(tones(300))
+    assert BANDS_HZ["hf"] == (0.18, 0.4)
+    assert [band_ms2(spectrum, band) for band in ("lf", "hf")] == pytest.approx([800, 200], rel=0.03)
+    assert band_ms2(spectrum, "vlf") < 5
+    assert spectrum.freqs_hz[spectrum.psd_ms2_hz.argmax()] == pytest.approx(0.1, abs=0.003)
+    assert np.log2(4 / spectrum.freqs_hz[1]) % 1 == 0
+
+
+def test_the_filter_uses_up_86_s_unless_the_ends_are_mirrored():
+    with pytest.raises(InputError, match="uses up 86 s"):
+        rr_spectrum(tones(60))
+    spectrum = rr_spectrum(tones(60), edges="mirror")
+    assert [band_ms2(spectrum, band) for band in ("lf", "hf")] == pytest.approx([800, 200], rel=0.1)
