@@ -1,15 +1,8 @@
 def shown(study, kind, suffix):
     """A study's tables or figures, captioned for `snakemake --report`."""
-    return [
-        report(
-            f"{OUT}/{study}/{name}.{suffix}",
-            caption="../report/study.rst",
-            category=study,
-            subcategory=kind,
-            labels={"name": name, "shows": caption},
-        )
-        for name, caption in published(study)[kind].items()
-    ]
+    place = {"caption": "../report/study.rst", "category": study, "subcategory": kind}
+    return [report(f"{OUT}/{study}/{name}.{suffix}", labels={"name": name, "shows": text}, **place)
+            for name, text in published(study)[kind].items()]
 
 
 for study in plan.studies:

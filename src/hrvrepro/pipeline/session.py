@@ -25,6 +25,8 @@ from hrvrepro.studies import cohort
 from hrvrepro.studies.evidence import Evidence
 from hrvrepro.studies.inputs import Settings
 
+_ROWS_SHOWN = 125
+
 
 def _work_folder() -> Path:
     here = Path.cwd()
@@ -56,7 +58,7 @@ class Study:
         self._manifest: dict[str, Any] = {
             "format": 1, "study": name, "simulated": self.inputs.simulated, "published": self.published,
             "settings": plan.settings(name), "data_digests": data_digests(plan.inputs(name), self._workdir),
-            "claims": [], "misprints": [], "left_out": [], "flagged": [],
+            "claims": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
         }  # fmt: skip
 
     def _caption(self, kind: str, name: str) -> str:
@@ -65,7 +67,8 @@ class Study:
     def table(self, name: str, table: pd.DataFrame) -> None:
         """Save a table as CSV, Markdown and LaTeX, and show it."""
         tables.save(table, self.folder / name, self._caption("tables", name))
-        display(HTML(render("table.html", table=tables.cells(table), caption=self._caption("tables", name))))
+        shown = self._manifest["tables"][name] = tables.cells(table, _ROWS_SHOWN)
+        display(HTML(render("table.html", table=shown, caption=self._caption("tables", name))))
 
     def figure(self, name: str, figure: Figure) -> None:
         """Save a figure as PNG and PDF, and show it."""

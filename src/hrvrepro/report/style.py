@@ -1,5 +1,7 @@
 """One look for every figure: Okabe-Ito colours, which readers with colour blindness can tell apart."""
 
+import logging
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,6 +10,7 @@ import matplotlib as mpl
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from hrvrepro.files import replacing
 
@@ -34,6 +37,8 @@ sns.set_theme(
     },
 )
 _HANGUL_FONTS = ("Noto Sans CJK KR", "Malgun Gothic", "Apple SD Gothic Neo", "NanumGothic")
+# Some of these lack a bold face, which matplotlib would report at every figure.
+logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
 _installed = {font.name for font in mpl.font_manager.fontManager.ttflist}
 mpl.rcParams["font.family"] = ["DejaVu Sans", *(name for name in _HANGUL_FONTS if name in _installed)]
 
@@ -67,3 +72,35 @@ def save(figure: Figure, path: Path) -> None:
     """Write the figure in the format that the path's suffix names, without a date in it."""
     with replacing(path) as scratch:
         figure.savefig(scratch, metadata={"CreationDate": None} if path.suffix == ".pdf" else None)
+
+
+def save_both(figure: Figure, stem: Path, simulated: bool) -> None:
+    """PNG and PDF. A figure of simulated data says so itself, since it may travel without its caption."""
+    if simulated:
+        figure.text(1, 1, "simulated data", ha="right", va="top", color=RED, fontsize=8, style="italic")
+        engine = figure.get_layout_engine()
+        if isinstance(engine, ConstrainedLayoutEngine) and engine.get()["rect"][3] == 1:
+            engine.set(rect=(0, 0, 1, 1 - 0.12 / figure.get_figheight()))
+    # Subjects may be named in a script that no installed font has.
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        save(figure, stem.with_name(f"{stem.name}.png"))
+        figure.set_layout_engine("none")
+        save(figure, stem.with_name(f"{stem.name}.pdf"))
+
+
+def explain(axes: Axes, reason: str) -> None:
+    """Say why a panel is empty."""
+    axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center", color=GREY, wrap=True)
+    axes.set_axis_off()
+
+
+def shared_legend(figure: Figure, columns: int = 4) -> None:
+    """One legend below all panels, with each label once."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)

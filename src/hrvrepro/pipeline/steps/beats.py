@@ -105,6 +105,7 @@ def run(plan: Plan, dataset: str, tag: str) -> None:
         by_file: dict[str, list[SheetRow]] = {}
         for row in _ROWS[source.layout](Path(source.path)):
             by_file.setdefault(repr([row.file, row.options]), []).append(row)
+            content["simulated"] = content["simulated"] or row.simulated
         content["recordings"] = [
             _cohort_recording(rows, locate, detection.fs_hz) for rows in by_file.values()
         ]

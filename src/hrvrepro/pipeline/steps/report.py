@@ -63,8 +63,10 @@ def run(plan: Plan) -> None:
     sweeps = manifests(
         [*map(plan.sweep_manifest, plan.sweeps), *(p for p in kept if p.endswith("sweep.json"))]
     )
-    claims = pd.DataFrame([row for study in studies for row in study["claims"]], columns=COLUMNS)
+    claims = pd.DataFrame(
+        [row for study in studies for row in study["claims"]], columns=COLUMNS, dtype=object
+    )
     tables.save(claims, folder / "claims", "Verdicts on the papers' claims.")
     provenance = _provenance(plan, studies)
     write_json(folder / "provenance.json", provenance)
-    write_text(folder / "index.html", page(folder, studies, sweeps, provenance))
+    write_text(folder / "index.html", page(studies, sweeps, provenance))

@@ -1,0 +1,80 @@
+"""Figures of a sweep: drawn for its question if it is a shipped one, and generic otherwise."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from hrvrepro.datasets.catalog import title
+from hrvrepro.errors import InputError
+from hrvrepro.report.figures import sweep_grids, sweep_lines
+from hrvrepro.report.figures.common import look, short, wrapped
+from hrvrepro.report.style import explain, grid, shared_legend
+from hrvrepro.studies.inputs import Paper
+
+Figures = dict[str, tuple[Figure, str]]
+_MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 18, 3
+# By name: the study and keys that the figures need, and what draws them.
+_SHIPPED: dict[str, tuple[set[str], set[str], Callable[[pd.DataFrame, Paper], Figures]]] = {
+    "filter_order": ({"stress_index"}, {"p"}, sweep_lines.filter_order),
+    "ar_spectra": ({"ar_order"}, {"fixed_order", "prefilter", "length_s"}, sweep_lines.ar_spectra),
+    "wavelet_readings": (
+        {"qrs_detection"},
+        {"wavelet", "level", "drop_details", "threshold_scale", "recovery", "drop_worst"},
+        sweep_lines.wavelet_readings,
+    ),
+    "cross_terms": (
+        {"tf_kernels"},
+        {"time_window_share", "lag_window_share", "analytic", "sigma"},
+        sweep_grids.cross_terms,
+    ),
+    "detector_rate": ({"stress_index", "tf_stress"}, {"fs_hz", "detector"}, sweep_grids.detector_rate),
+}
+
+
+def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str]) -> Figure:
+    """A panel for each metric, against the key with the most values, with a line for each of the rest."""
+    across = max(keys, key=lambda key: table[key].nunique())
+    table = table[table[across].notna()]
+    numeric = table[across].map(lambda value: not isinstance(value, str)).all()
+    table = table.sort_values(across, kind="stable") if numeric else table.astype({across: str})
+    columns = min(_PANELS_ACROSS, len(metrics))
+    figure, panels = grid(-(-len(metrics) // columns), columns, height=2.3)
+    looks: dict[str, int] = {}
+    for axes, metric in zip(panels.flat, metrics, strict=False):
+        rows = table[table.metric == metric]
+        others = [key for key in keys if key != across]
+        for (dataset, series, *values), own in rows.groupby(
+            ["dataset", "series", *others], sort=False, dropna=False
+        ):
+            named = [f"{key}={value}" for key, value in zip(others, values, strict=True) if pd.notna(value)]
+            label = ", ".join([short(title(str(dataset))), *[str(series)] * (series != "claim"), *named])
+            axes.plot(
+                own[across], own.value, markersize=3, label=label, **look(looks.setdefault(label, len(looks)))
+            )
+        axes.set(xlabel=wrapped(across, 30), ylabel=metric)
+        axes.tick_params("x", rotation=0 if numeric else 45)
+        if not np.isfinite(rows.value).any():
+            explain(axes, f"{metric}: no values")
+    for axes in panels.flat[len(metrics) :]:
+        axes.set_axis_off()
+    if len(looks) <= _MOST_IN_LEGEND:
+        shared_legend(figure, max(1, min(4, 100 // (max(map(len, looks), default=1) + 6))))
+    return figure
+
+
+def sweep_figures(name: str, table: pd.DataFrame, keys: list[str], plot: list[str], paper: Paper) -> Figures:
+    """Each figure and its caption, by file name. There is always one named `sweep`."""
+    studies, own_keys, draw = _SHIPPED.get(name, (None, None, None))
+    if draw and not plot and set(table.study) == studies and set(keys) == own_keys:
+        return draw(table, paper)
+    known = list(table.metric.unique())
+    if unknown := [metric for metric in plot if metric not in known]:
+        raise InputError(f"sweeps.{name}.plot: {unknown[0]} is not a metric. Choose from {', '.join(known)}")
+    spread = table.groupby(["metric", "dataset", "series"], sort=False).value.nunique()
+    varying = list(spread[spread > 1].index.unique("metric"))
+    metrics = plot or (varying or known)[:_MOST_PANELS]
+    chosen = "The chosen metrics" if plot else "The metrics that change" if varying else "No metric changes"
+    caption = f"{chosen} with {' and '.join(keys)}. The long table has every metric, p-value and verdict."
+    return {"sweep": (_generic(table, keys, metrics), caption)}

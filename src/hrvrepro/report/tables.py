@@ -1,0 +1,108 @@
+"""A table as CSV, Markdown and LaTeX, and as cells for a page. Users' names stay text in each."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hrvrepro.files import write_text
+
+_STORED_DIGITS, _SHOWN_DIGITS = 6, 4
+_FORMULA = re.compile(r"[=+@\t\r]|-(?![\d.]+$)")
+_MARKDOWN = str.maketrans(
+    {mark: f"\\{mark}" for mark in "\\`*[]|$~"} | {"<": "&lt;", "&": "&amp;", "\n": " "}
+)
+_LATEX = str.maketrans(
+    {mark: f"\\{mark}" for mark in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "}
+    | {"−": "$-$", "×": r"$\times$", "·": r"$\cdot$", "²": "$^2$", "Δ": r"$\Delta$", "σ": r"$\sigma$"}
+)
+# A LaTeX column with longer cells wraps.
+_WIDEST_PLAIN_COLUMN = 40
+
+
+def number(value: float, digits: int = _SHOWN_DIGITS) -> str:
+    """Significant digits, and never fewer than the whole part has.
+
+    >>> number(109494.0), number(0.000012345678), number(-0.0)
+    ('109494', '1.235e-05', '0')
+    """
+    if not np.isfinite(value):
+        return "" if np.isnan(value) else str(value)
+    return f"{value:.0f}" if 10**digits <= abs(value) + 0.5 < 1e15 else f"{value + 0.0:.{digits}g}"
+
+
+def _text(value: Any, digits: int) -> str:
+    if isinstance(value, float | np.floating):
+        return number(float(value), digits)
+    return "" if value is None or value is pd.NA else str(value)
+
+
+def _rows(table: pd.DataFrame, digits: int) -> list[list[str]]:
+    return [[_text(value, digits) for value in row] for row in table.itertuples(index=False, name=None)]
+
+
+def cells(table: pd.DataFrame, most_rows: int | None = None) -> dict[str, Any]:
+    """What a page needs to show the table, or its first rows."""
+    numeric = [dtype.kind in "fiu" for dtype in table.dtypes]
+    rows = _rows(table.iloc[:most_rows], _SHOWN_DIGITS)
+    return {"columns": list(map(str, table.columns)), "numeric": numeric, "rows": rows, "total": len(table)}
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def cell(value: Any) -> str:
+        return (
+            f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else _text(value, _STORED_DIGITS)
+        )
+
+    text = io.StringIO()
+    rows = [table.columns, *table.itertuples(index=False, name=None)]
+    csv.writer(text, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _markdown_text(text: str) -> str:
+    # An underscore inside a word is no emphasis, and column names are full of them.
+    return re.sub(r"(?<![^\W_])_|_(?![^\W_])", r"\\_", text.translate(_MARKDOWN))
+
+
+def markdown(table: pd.DataFrame, caption: str) -> str:
+    shown = cells(table)
+    header, *body = ([_markdown_text(cell) for cell in row] for row in (shown["columns"], *shown["rows"]))
+    rows = [header, ["---:" if numeric else "---" for numeric in shown["numeric"]], *body]
+    return f"{_markdown_text(caption)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
+
+
+def latex(table: pd.DataFrame, caption: str) -> str:
+    shown = cells(table)
+    widths = [max(map(len, column)) for column in zip(shown["columns"], *shown["rows"], strict=True)]
+    columns = "".join(
+        "r" if numeric else "p{6cm}" if width > _WIDEST_PLAIN_COLUMN else "l"
+        for numeric, width in zip(shown["numeric"], widths, strict=True)
+    )
+    header, *body = (
+        " & ".join(cell.translate(_LATEX) for cell in row) + r" \\"
+        for row in (shown["columns"], *shown["rows"])
+    )
+    lines = [
+        "% Needs the packages booktabs and longtable.", rf"\begin{{longtable}}{{{columns}}}",
+        rf"\caption*{{{caption.translate(_LATEX)}}} \\", r"\toprule", header, r"\midrule", r"\endhead",
+        *body, r"\bottomrule", r"\end{longtable}",
+    ]  # fmt: skip
+    return "\n".join(lines) + "\n"
+
+
+def save(table: pd.DataFrame, stem: Path, caption: str) -> None:
+    for suffix, text in (
+        ("csv", csv_text(table)),
+        ("md", markdown(table, caption)),
+        ("tex", latex(table, caption)),
+    ):
+        write_text(stem.with_name(f"{stem.name}.{suffix}"), text)

@@ -1,0 +1,178 @@
+"""Subjects with their rest, task and recovery, and an account of every recording's quality."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from hrvrepro.errors import InputError
+from hrvrepro.hrv.correction import Corrected, correct, suspect
+from hrvrepro.signals import Floats, Recording, RRSeries
+from hrvrepro.studies.inputs import Settings
+
+T = TypeVar("T")
+PAIR = ("rest", "task")
+_CONDITIONS = (*PAIR, "recovery")
+# An end this far past the last beat or sample is not worth a note.
+_END_SLACK_S = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class Segment:
+    """One row of a sample sheet, with its file's intervals or the reason why it has none."""
+
+    line: int
+    subject: str
+    condition: str
+    group: str
+    start_s: float | None
+    end_s: float | None
+    error: str = ""
+    whole: RRSeries | None = None
+    whole_span_s: tuple[float, float] = (0.0, 0.0)
+    fs_hz: float | None = None
+    ecg: Callable[[], Recording] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One condition. `rr` is corrected if the settings ask for it, and is cut from `whole`."""
+
+    rr: RRSeries
+    raw: RRSeries
+    whole: RRSeries
+    span_s: tuple[float, float]
+    changed_s: Floats
+    flagged: bool
+    ecg: Callable[[], Recording] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    dataset: str
+    name: str
+    group: str
+    parts: dict[str, Part]
+
+    def key(self, conditions: Iterable[str] = PAIR) -> dict[str, Any]:
+        """The first columns of every table of subjects."""
+        flagged = any(self.parts[condition].flagged for condition in conditions)
+        return {"dataset": self.dataset, "subject": self.name, "flagged": flagged}
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    name: str
+    simulated: bool
+    subjects: list[Subject]
+    left_out: list[dict[str, str]]
+    quality: list[dict[str, Any]]
+
+
+def _part(segment: Segment, fixed: Corrected, rules: Settings) -> tuple[Part, dict[str, Any]]:
+    assert segment.whole is not None
+    first_s, last_s = segment.whole_span_s
+    start_s, end_s = max(first_s, segment.start_s or 0), min(last_s, segment.end_s or np.inf)
+    raw, length_s = segment.whole.between(start_s, max(start_s, end_s)), max(end_s - start_s, 0)
+    n_suspect = int(suspect(raw).sum())
+    suspect_pct = 100 * n_suspect / max(len(raw), 1)
+    covered_pct = min(100.0, raw.rr_ms.sum() / 10 / length_s) if length_s else 0.0
+    flagged = bool(suspect_pct > rules.max_suspect_pct or covered_pct < rules.min_covered_pct)
+    changed_s = fixed.changed_s[(fixed.changed_s > start_s) & (fixed.changed_s <= end_s)]
+    past_end = max(segment.end_s or 0, segment.start_s or 0) > last_s + _END_SLACK_S
+    facts = {
+        "length_s": length_s, "intervals": len(raw), "suspect": n_suspect, "suspect_pct": suspect_pct,
+        "gaps": raw.n_gaps, "covered_pct": covered_pct, "corrected": len(changed_s), "flagged": flagged,
+        "note": f"the recording ends at {last_s:.0f} s, before the sheet says" * past_end,
+    }  # fmt: skip
+    rr = fixed.rr.between(start_s, max(start_s, end_s))
+    return Part(rr, raw, fixed.rr, (start_s, end_s), changed_s, flagged, segment.ecg), facts
+
+
+def assemble(name: str, simulated: bool, detector: str, segments: list[Segment], rules: Settings) -> Cohort:
+    """An unusable rest or task takes its subject out. An unusable recovery goes alone."""
+    corrected = cache(lambda whole: correct(whole, rules.correction))
+    by_subject: dict[str, list[Segment]] = {}
+    for segment in sorted(segments, key=lambda segment: segment.line):
+        by_subject.setdefault(segment.subject, []).append(segment)
+    subjects, left_out, quality = [], [], []
+    for subject, own in by_subject.items():
+        parts, problems = {}, {}
+        for segment in sorted(own, key=lambda segment: _CONDITIONS.index(segment.condition)):
+            condition, problem, facts = segment.condition, segment.error, {"flagged": True, "note": ""}
+            if not problem:
+                parts[condition], facts = _part(segment, corrected(segment.whole), rules)
+                if (count := len(parts[condition].rr)) < rules.min_intervals:
+                    problem = f"{count} intervals were found, and {rules.min_intervals} are needed"
+                    problem += f" ({facts['note']})" * bool(facts["note"])
+            if problem:
+                problems[condition], facts = problem, facts | {"flagged": True, "note": problem}
+            beats_by = detector if segment.fs_hz else "" if segment.error else "the file"
+            quality.append(
+                {"dataset": name, "subject": subject, "condition": condition, "beats_by": beats_by} | facts
+            )
+        if problems:
+            reason = "; ".join(f"{condition}: {problem}" for condition, problem in problems.items())
+            reason += " (rest and task are kept)" * (list(problems) == ["recovery"])
+            left_out.append({"dataset": name, "subject": subject, "reason": reason})
+        if not set(problems) & set(PAIR):
+            parts = {condition: part for condition, part in parts.items() if condition not in problems}
+            subjects.append(Subject(name, subject, own[0].group, parts))
+    return Cohort(name, simulated, subjects, left_out, quality)
+
+
+def quality_table(cohorts: list[Cohort]) -> pd.DataFrame:
+    """One row for each recording, usable or not."""
+    counts = ["intervals", "suspect", "gaps", "corrected"]
+    columns = [
+        "dataset",
+        "subject",
+        "condition",
+        "beats_by",
+        "length_s",
+        *counts,
+        "suspect_pct",
+        "covered_pct",
+    ]
+    rows = [row for cohort in cohorts for row in cohort.quality]
+    return pd.DataFrame(rows, columns=[*columns, "flagged", "note"]).astype(dict.fromkeys(counts, "Int64"))
+
+
+@dataclass(frozen=True, eq=False)
+class Measured(Generic[T]):
+    """One result for each subject that could be measured, and why the others could not."""
+
+    cohorts: list[Cohort]
+    results: dict[Subject, T]
+    left_out: list[dict[str, str]]
+
+    def examples(self, count: int = 1) -> list[Subject]:
+        """The subjects that figures show: the first ones with an ECG and no flag, where there are any."""
+
+        def rank(subject: Subject) -> tuple[bool, bool]:
+            parts = subject.parts.values()
+            return any(part.flagged for part in parts), not all(part.ecg for part in parts)
+
+        return sorted(self.results, key=rank)[:count]
+
+
+def measure(
+    cohorts: list[Cohort], function: Callable[[Subject], T], needs: Iterable[str] = PAIR
+) -> Measured[T]:
+    """Apply `function` to each subject. One that it refuses is left out and does not sink the rest."""
+    results, left_out = {}, []
+    for subject in (subject for cohort in cohorts for subject in cohort.subjects):
+        try:
+            if missing := [condition for condition in needs if condition not in subject.parts]:
+                raise InputError(f"the sheet lists no {' or '.join(missing)}")
+            results[subject] = function(subject)
+        except InputError as error:
+            left_out.append({"dataset": subject.dataset, "subject": subject.name, "reason": str(error)})
+    if not results:
+        reasons = [*(row for cohort in cohorts for row in cohort.left_out), *left_out]
+        listed = "; ".join(f"{row['subject']}: {row['reason']}" for row in reasons[:3])
+        raise InputError(f"no subject is usable ({listed}). Fix the recordings, the sheet or the settings.")
+    return Measured(cohorts, results, left_out)

@@ -1,0 +1,57 @@
+"""Band powers of one condition, under the rules in config.yaml's `recordings`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hrvrepro.errors import InputError
+from hrvrepro.hrv.resample import longest_stretch, resample
+from hrvrepro.hrv.spectra import BANDS_HZ, Bands, Spectrum, welch
+from hrvrepro.signals import RRSeries
+from hrvrepro.studies.inputs import Settings
+
+RR_FS_HZ = 4.0
+TOO_SHORT = "No subject's recordings are long enough for the LF band."
+
+
+def ratio(above: float, below: float) -> float:
+    """NaN unless both are powers: a ratio of negative ones would look like a result."""
+    return above / below if above >= 0 and below > 0 else np.nan
+
+
+def unbroken(rr: RRSeries, rules: Settings) -> RRSeries:
+    """The part of a series that a spectrum may use."""
+    stretch = longest_stretch(rr, rules.max_gap_s)
+    if len(stretch) < rules.min_intervals:
+        raise InputError(
+            f"gaps leave only {len(stretch)} intervals in a row, and {rules.min_intervals} are needed"
+        )
+    return stretch
+
+
+def powers(
+    spectrum: Spectrum | None, length_s: float, bands_hz: Bands, shortest_s: Mapping[str, float]
+) -> dict[str, Any]:
+    """Each band's power and LF/HF. A band that `length_s` is too short for is NaN, and `withheld` says so."""
+    short = [band for band in bands_hz if spectrum is None or length_s < shortest_s[band]]
+    found = {
+        f"{band}_ms2": spectrum.power_ms2(*edges) if spectrum and band not in short else np.nan
+        for band, edges in bands_hz.items()
+    }
+    withheld = "; ".join(f"{band.upper()} needs {shortest_s[band]:g} s" for band in short)
+    return {
+        "spectrum_s": length_s,
+        **found,
+        "lf_hf": ratio(found["lf_ms2"], found["hf_ms2"]),
+        "withheld": withheld,
+    }
+
+
+def welch_powers(rr: RRSeries, rules: Settings, bands_hz: Bands = BANDS_HZ) -> dict[str, Any]:
+    """Welch's method at 4 Hz, for the two papers that name no estimator."""
+    stretch = longest_stretch(rr, rules.max_gap_s)
+    if len(stretch) < rules.min_intervals:
+        return powers(None, 0.0, bands_hz, rules.shortest_s)
+    spectrum = welch(resample(stretch, RR_FS_HZ)[1], RR_FS_HZ, cover=True)
+    return powers(spectrum, stretch.duration_s, bands_hz, rules.shortest_s)

@@ -1,0 +1,32 @@
+paper:
+  short: Detector benchmark
+  authors: hrvrepro
+  title: The five papers' detectors, ours and the peers, scored alike
+
+claims: {}
+
+readings:
+  - The first signal of each record is scored, one to one within the matching window. Detections inside
+    ventricular flutter are ignored.
+  - Every detector runs at the record's own rate, unless fs_hz is set.
+  - Intervals come from resampling whole records.
+  - The constants of robust were chosen on the tuning half of MIT-BIH. The noise stress test is built on two
+    records of that half, so it is not held out.
+
+tables:
+  totals: Pooled scores with 95% intervals.
+  records: The score of each detector on each record.
+  jitter: Timing of the marks on normal beats, against the reference, whose own marks are whole samples.
+  by_snr: Scores at each signal-to-noise ratio.
+  by_window: Scores with each matching window.
+  by_beat_type: Missed beats of each type.
+  hrv_errors: Relative error in RMSSD and LF/HF, in all windows and in those of sinus beats alone.
+  timings: Processor time of each detector on this machine.
+figures:
+  errors: Error rate of each detector. Black marks are totals with 95% intervals, and dots are records.
+  error_by_snr: Error rate against signal-to-noise ratio.
+  error_by_window: Error rate against the matching window.
+  missed_by_beat_type: Missed beats of each type (%).
+  timing_and_hrv: Error in intervals between normal beats, and the median error that follows in RMSSD and LF/HF.
+  speed: Speed against error rate, on the first database.
+  gallery: The worst excerpts of one detector.
