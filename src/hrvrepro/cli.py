@@ -2,6 +2,7 @@
 
 import argparse
 import io
+import os
 import sys
 from importlib import import_module
 
@@ -40,9 +41,15 @@ def main(argv: list[str] | None = None) -> int:
             command.set_defaults(main=module.main, snakemake_args=passed_on)
     args = parser.parse_args(argv)
     try:
-        return int(args.main(args))
+        status = int(args.main(args))
+        sys.stdout.flush()
+        return status
     except HrvreproError as error:
         print(f"hrvrepro: error: {error}", file=sys.stderr)
         return 2
+    except BrokenPipeError:
+        # The reader, such as `head`, has left. Python would report that again while closing stdout.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
     except KeyboardInterrupt:
         return 130

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--sweep", action="append", default=[], metavar="NAME|KEY=VALUES",
-        help="a sweep from the config, or values such as stress_index.p=5,10,20..30; several keys make a grid",
+        help="a sweep from the config, or values such as stress_index.p=5,10,20..30; several make a grid",
     )  # fmt: skip
     add("--cores", default="all", metavar="N", help="jobs at a time (default: all cores)")
     add("--profile", metavar="slurm|DIR", help="a Snakemake profile, to run on a cluster")

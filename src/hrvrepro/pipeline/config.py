@@ -9,7 +9,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import jsonschema
 import yaml
 
 from hrvrepro.bundle_path import bundled
@@ -94,6 +93,8 @@ def _sweep_override(sweeps: Config, key: str, value: Any) -> Config:
 
 @cache
 def _validator() -> Any:
+    import jsonschema
+
     checker = jsonschema.Draft202012Validator.TYPE_CHECKER.redefine_many(
         {
             "integer": lambda _, value: type(value) is int,

@@ -59,8 +59,8 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], environment:
     with TemporaryDirectory() as scratch, writing(target):
         try:
             return papermill.execute_notebook(
-                notebook, str(target), parameters, kernel_name="python3", language="python", progress_bar=False,
-                request_save_on_cell_execute=False, start_timeout=600,
+                notebook, str(target), parameters, kernel_name="python3", language="python",
+                progress_bar=False, request_save_on_cell_execute=False, start_timeout=600,
                 kernel_manager_class=_manager(Path(scratch), environment),
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:

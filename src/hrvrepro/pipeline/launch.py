@@ -64,10 +64,10 @@ def _run(command: list[str], environment: dict[str, str], log: Path, verbose: bo
     with writing(log):
         log.parent.mkdir(parents=True, exist_ok=True)
         file = log.open("w", encoding="utf-8", buffering=1)
+    stdout, stderr = (None, subprocess.PIPE) if verbose else (subprocess.PIPE, subprocess.STDOUT)
     process = subprocess.Popen(
-        command, stdout=None if verbose else subprocess.PIPE, stderr=subprocess.PIPE if verbose else subprocess.STDOUT,
-        env=environment, encoding="utf-8", errors="replace",
-    )  # fmt: skip
+        command, stdout=stdout, stderr=stderr, env=environment, encoding="utf-8", errors="replace"
+    )
 
     def logged() -> Iterator[str]:
         for line in process.stdout or process.stderr or []:

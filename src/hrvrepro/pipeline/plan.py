@@ -14,6 +14,7 @@ from hrvrepro.pipeline.published import STUDIES
 from hrvrepro.pipeline.sources import REFERENCE, Detection, run_name, sources_of
 
 WAVELET_OPTIONS = ("wavelet", "level", "drop_details", "threshold_scale", "recovery")
+_WITHOUT_TASK = ("ar_order", "tf_kernels", "detector_benchmark")
 _SHEET_STUDIES = ["ar_order", "tf_kernels", "tf_stress", "stress_index"]
 
 
@@ -23,11 +24,19 @@ def _stamp(file: Path) -> list[str | int]:
 
 
 @cache
-def _sheet_state(sheet: str) -> str:
+def _sheet_state(sheet: str, needs_task: bool) -> str:
     from hrvrepro.datasets.sheet import read_sheet
     from hrvrepro.io import source_files
 
     rows = read_sheet(sheet)
+    rest, task = ({row.subject for row in rows if row.condition == name} for name in ("rest", "task"))
+    if not rest:
+        raise InputError(f"the sample sheet {sheet} lists no rest, which every study needs. Add those rows.")
+    if needs_task and not rest & task:
+        raise InputError(
+            f"the sample sheet {sheet} gives no subject both a rest and a task. Add the task rows, "
+            "or run the study that needs rest alone: hrvrepro run ar_order --data SHEET"
+        )
     return digest_of([[repr(row), *map(_stamp, source_files(row.file))] for row in rows])
 
 
@@ -122,7 +131,7 @@ class Plan:
         """A digest of the user's own files and code behind these beats. Raises if any is missing."""
         source, state = detection.source, list[object]()
         if source.layout == "sheet" and not source.made_by_rule:
-            state.append(_sheet_state(source.path))
+            state.append(_sheet_state(source.path, not set(self.studies) <= set(_WITHOUT_TASK)))
         elif not source.made_by_rule:
             if not any(Path(source.path).glob(f"*.{source.annotator}")):
                 raise InputError(
@@ -133,9 +142,8 @@ class Plan:
         if detection.is_outside:
             module = "wfdb" if detection.detector == "xqrs" else detection.detector.partition(":")[0]
             if not (file := outside_file(module)):
-                remedy = "put its file in the work folder or on PYTHONPATH" if ":" in detection.detector else (
-                    "install hrvrepro with its `peers` extra"
-                )  # fmt: skip
+                remedy = "put its file in the work folder or on PYTHONPATH"
+                remedy = remedy if ":" in detection.detector else "install hrvrepro with its `peers` extra"
                 raise InputError(f"detector_benchmark: cannot find the module {module}: {remedy}")
             state.append(file_digest(file))
         return digest_of(state)

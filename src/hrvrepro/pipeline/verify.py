@@ -58,7 +58,8 @@ def _table_differences(reference: Path, fresh: Path) -> Iterator[str]:
         label = ", ".join(wanted[name] for name in columns if name in _LABELS and wanted[name])
         for name in columns:
             if name in row and not cells_agree(wanted[name], row[name]):
-                yield f"line {line}{f' ({label})' * bool(label)}, column {name}: {row[name]!r}, reference {wanted[name]!r}"
+                place = f"line {line}" + f" ({label})" * bool(label)
+                yield f"{place}, column {name}: {row[name]!r}, reference {wanted[name]!r}"
 
 
 def differences(reference: Path, fresh: Path) -> dict[str, list[str]]:
@@ -79,7 +80,7 @@ def update_reference(fresh: Path) -> None:
     names = [path.relative_to(fresh) for path in (*fresh.glob("*/*.csv"), fresh / "claims.csv")]
     names = [name for name in names if name.stem != "timings" and name.parts[0] != "inputs"]
     shutil.rmtree(reference_folder(), ignore_errors=True)
-    for name in (*names, "sweeps/filter_order/table.csv", *_FIGURES):
+    for name in (*names, Path("sweeps/filter_order/table.csv"), *map(Path, _FIGURES)):
         (reference_folder() / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(fresh / name, reference_folder() / name)
 

@@ -11,8 +11,9 @@ from hrvrepro.studies.evidence import Evidence
 ALPHA = 0.05
 VERDICTS = ("reproduced", "not reproduced", "replicated", "not replicated", "untestable", "simulated")
 COLUMNS = [
-    "study", "id", "claim", "dataset", "published", "ours", "verdict", "measure", "rule", "n", "effect_measure",
-    "effect", "effect_low", "effect_high", "p_value", "p_holm", "verdict_without_flagged", "detail",
+    "study", "id", "claim", "dataset", "published", "ours", "verdict", "measure", "rule", "n",
+    "effect_measure", "effect", "effect_low", "effect_high", "p_value", "p_holm",
+    "verdict_without_flagged", "detail",
 ]  # fmt: skip
 _TESTS = {
     "wilcoxon": ("Wilcoxon", "rank-biserial r"),
@@ -61,7 +62,10 @@ def _rule_and_effect(claim: Claim, found: Evidence) -> dict[str, Any]:
         else:
             rule = f"within {claim['tolerance']}" if claim["tolerance"] else "exact"
             origin, measure = claim["published"], "ours − published"
-        effect, ends = found.ours - origin, np.subtract(found.interval or (found.ours, found.ours), origin)
+        effect, ends = (
+            found.ours - origin,
+            tuple(np.subtract(found.interval or (found.ours, found.ours), origin)),
+        )
         measure += " (no sampling error)" * (found.interval is None)
     else:
         return {}

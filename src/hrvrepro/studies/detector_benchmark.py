@@ -116,7 +116,7 @@ def by_beat_type(runs: list[Run]) -> pd.DataFrame:
 
 
 def jitter(runs: list[Run]) -> pd.DataFrame:
-    """The offset of marks on normal beats, and the error in intervals between them, which is what HRV sees."""
+    """The offset of marks on normal beats, and the error in the intervals between them."""
     rows = []
     for run in runs:
         normal_ms = [

@@ -1,6 +1,7 @@
 """Band powers of one condition, under the rules in config.yaml's `recordings`."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -48,10 +49,15 @@ def powers(
     }
 
 
+@lru_cache(maxsize=256)
+def _welch(rr: RRSeries, max_gap_s: float, min_intervals: int) -> tuple[Spectrum | None, float]:
+    """Cached, since a sweep asks for the same spectra at every point."""
+    stretch = longest_stretch(rr, max_gap_s)
+    if len(stretch) < min_intervals:
+        return None, 0.0
+    return welch(resample(stretch, RR_FS_HZ)[1], RR_FS_HZ, cover=True), stretch.duration_s
+
+
 def welch_powers(rr: RRSeries, rules: Settings, bands_hz: Bands = BANDS_HZ) -> dict[str, Any]:
     """Welch's method at 4 Hz, for the two papers that name no estimator."""
-    stretch = longest_stretch(rr, rules.max_gap_s)
-    if len(stretch) < rules.min_intervals:
-        return powers(None, 0.0, bands_hz, rules.shortest_s)
-    spectrum = welch(resample(stretch, RR_FS_HZ)[1], RR_FS_HZ, cover=True)
-    return powers(spectrum, stretch.duration_s, bands_hz, rules.shortest_s)
+    return powers(*_welch(rr, rules.max_gap_s, rules.min_intervals), bands_hz, rules.shortest_s)

@@ -1,11 +1,11 @@
 """Kim et al. 2008: the RPIAD stress index, against HF/LF."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from hrvrepro.hrv import stress
 from hrvrepro.hrv.time_domain import time_domain
@@ -64,7 +64,8 @@ def subject_table(measured: Measured[Values], settings: Settings) -> pd.DataFram
             "i_time": task["i_time"], "rest_i_time": rest["i_time"],
             "rest_i_freq": rest["i_freq"], "task_i_freq": task["i_freq"],
             "rest_mean_rr_ms": rest["mean_rr_ms"], "task_mean_rr_ms": task["mean_rr_ms"],
-            "comparison_time": rest["i_time"] - task["i_time"], "comparison_freq": rest["i_freq"] - task["i_freq"],
+            "comparison_time": rest["i_time"] - task["i_time"],
+            "comparison_freq": rest["i_freq"] - task["i_freq"],
             "withheld": "; ".join(notes),
         }  # fmt: skip
 
@@ -96,17 +97,18 @@ def _moving_rmssd(rr: RRSeries, p: int) -> Floats:
 INDICES: dict[str, Index] = {"nsrpiad": stress.srpiad_ms, "mean_rr": _moving_mean_rr, "rmssd": _moving_rmssd}
 
 
-def step_delay_s(index: Index, p: int, rest_rr_ms: float) -> float:
-    """The time until the index has covered half its change, after a step in a noise-free rhythm.
+@cache
+def step_delay(index: Index, p: int) -> float:
+    """The time, in resting intervals, until the index has covered half its change after a noise-free step.
 
     The intervals alternate by ±4%. At the step the longer ones fall halfway to the shorter, which
     lowers the mean and halves the differences without adding a large one.
 
-    >>> round(step_delay_s(stress.srpiad_ms, 11, 1000))
+    >>> round(step_delay(stress.srpiad_ms, 11))
     7
     """
     beat = np.arange(-p - 4, p + 4)
-    rr = RRSeries.of(rest_rr_ms * (0.96 + np.where(beat < 0, 0.08, 0.04) * (beat % 2 == 0)))
+    rr = RRSeries.of(1000 * (0.96 + np.where(beat < 0, 0.08, 0.04) * (beat % 2 == 0)))
     values = index(rr, p)
     # Each of the two alternating beats has its own level before and after.
     before, after = (values[np.isin(beat, pair)][(beat - pair[0]) % 2] for pair in ((-2, -1), (p + 2, p + 3)))
@@ -115,14 +117,23 @@ def step_delay_s(index: Index, p: int, rest_rr_ms: float) -> float:
     return float(rr.times_s[crossed.argmax()] - rr.times_s[beat == -1][0])
 
 
+def auc(higher: Floats, lower: Floats) -> float:
+    """The chance that a value from `higher` exceeds one from `lower`. A tie counts half, rounding apart.
+
+    >>> auc(np.array([2.0, 3.0]), np.array([1.0, 2.0]))
+    0.875
+    """
+    ordered, higher = np.sort(lower.round(6)), higher.round(6)
+    return float(np.mean([ordered.searchsorted(higher, side) for side in ("left", "right")]) / len(lower))
+
+
 def _filter_row(subject: Subject, index: Index, p: int) -> dict[str, Any]:
     rest, task = (values[np.isfinite(values)] for values in (index(subject.parts[c].rr, p) for c in PAIR))
     row = subject.key() | dict.fromkeys(FILTER_METRICS, np.nan)
     if len(rest) > 1 and len(task) and rest.mean() > 0:
-        ranks = stats.rankdata(np.r_[rest, task])[: len(rest)]
         row |= {"ripple": rest.std() / rest.mean(), "i_time": task.mean() / rest.mean()}
-        row["auc"] = (ranks.mean() - (len(rest) + 1) / 2) / len(task)
-    return row | {"delay_s": step_delay_s(index, p, subject.parts["rest"].rr.rr_ms.mean())}
+        row["auc"] = auc(rest, task)
+    return row | {"delay_s": step_delay(index, p) * subject.parts["rest"].rr.rr_ms.mean() / 1000}
 
 
 def filter_metrics(measured: Measured[Values], p: int) -> pd.DataFrame:

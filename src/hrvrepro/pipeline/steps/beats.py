@@ -65,7 +65,12 @@ def _annotated_record(
 def _cohort_recording(rows: list[SheetRow], locate: Detector | None, rate_hz: float | None) -> dict[str, Any]:
     """The RR series over the part of one file that these rows use, or why there is none."""
     file, options = rows[0].file, rows[0].options
-    entry = {"file": _relative(file), "options": options, "digest": _digest(file), "fs_hz": None}
+    entry: dict[str, Any] = {
+        "file": _relative(file),
+        "options": options,
+        "digest": _digest(file),
+        "fs_hz": None,
+    }
     entry["rows"] = [
         {name: getattr(row, name) for name in ("line", "subject", "condition", "group", "start_s", "end_s")}
         for row in rows

@@ -33,11 +33,13 @@ _file_digest = cache(file_digest)
 @cache
 def _code_digest(study: str) -> str:
     files = code_of(f"hrvrepro.studies.{study}", "hrvrepro.pipeline.inputs", "hrvrepro.report.claims")
-    return digest_of([file_digest(Path(file)) for file in (*files, __file__, published_path(study))])
+    return digest_of([file_digest(Path(file)) for file in (*files, __file__, str(published_path(study)))])
 
 
 def _compute(point: Point, paths: list[str]) -> dict[str, Any]:
     settings, paper = Settings.of_study(point.study, point.config), published(point.study)
+    # A sweep's table has no intervals, so the bootstrap would be wasted.
+    settings.statistics.resamples = 1
     inputs = load(paths, settings, Path.cwd())
     try:
         metrics, evidence = import_module(f"hrvrepro.studies.{point.study}").summarise(

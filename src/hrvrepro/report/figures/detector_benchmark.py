@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from hrvrepro.datasets.catalog import title
 from hrvrepro.report.figures.common import look, short
-from hrvrepro.report.style import BLACK, BLUE, ORANGE, RED, SKY, explain, grid, plain_log, shared_legend
+from hrvrepro.report.style import BLACK, BLUE, ORANGE, RED, SKY, explain, grid, shared_legend
 from hrvrepro.studies.detector_benchmark import EXCERPT_S, Excerpt
 
 _ERROR = "Error rate (%)"
@@ -18,7 +18,11 @@ def _rate_axis(axes: Axes, which: str = "y") -> None:
     """Logarithmic above 0.1, and linear below it so that a perfect score has a place."""
     getattr(axes, f"set_{which}scale")("symlog", linthresh=0.1, linscale=0.5)
     getattr(axes, f"{which}axis").set_major_formatter("{x:g}")
-    getattr(axes, f"set_{which}lim")(-0.01, max(1.0, 1.5 * getattr(axes.dataLim, f"{which}1")))
+    low, high = getattr(axes.dataLim, f"interval{which}")
+    if low <= high:
+        getattr(axes, f"set_{which}lim")(
+            -0.01 if low < 1 else 10 ** int(np.log10(low)) * 0.9, max(1.0, 1.5 * high)
+        )
 
 
 def errors(records: pd.DataFrame, totals: pd.DataFrame) -> Figure:
@@ -111,7 +115,7 @@ def speed(timings: pd.DataFrame, totals: pd.DataFrame) -> Figure:
             **look(index),
         )
     axes.set(title=title(rows.dataset.iloc[0]), xlabel="Speed on one core (times real time)", ylabel=_ERROR)
-    plain_log(axes, "x")
+    axes.set_xlim(0, 1.05 * rows.times_real_time.max())
     _rate_axis(axes)
     shared_legend(figure)
     return figure

@@ -24,14 +24,14 @@ from hrvrepro.studies.cohort import PAIR, Measured, Part
 from hrvrepro.studies.inputs import Settings
 from hrvrepro.studies.stress_index import Values
 
-_ECG_S = 6.0
+_LEAD_IN_S, _ECG_S = 0.1, 6.0
 
 
 def _draw_beats(axes: Axes, part: Part) -> None:
     if part.ecg is None:
         return explain(axes, "This file holds beats and no ECG.")
     recording, start_s = part.ecg(), part.raw.start_s
-    first = max(0, round(start_s * recording.fs_hz))
+    first = max(0, round((start_s + _LEAD_IN_S) * recording.fs_hz))
     ecg = recording.ecg[first : first + round(_ECG_S * recording.fs_hz)]
     times_s = (first + np.arange(len(ecg))) / recording.fs_hz
     beats_s = part.raw.times_s[part.raw.times_s < times_s[-1]]

@@ -67,8 +67,9 @@ def _negative_shares(table: pd.DataFrame, paper: Paper) -> tuple[Figure, str]:
         plain_log(curve, "x")
     shared_legend(figure)
     return figure, (
-        f"Negative share of x3 under each definition. Red marks values within {tolerance} points of the printed ones. "
-        f"All three of {'/'.join(map(str, printed.values()))} are met by: {'; '.join(regions) or 'no point of this grid'}."
+        f"Negative share of x3 under each definition. Red marks values within {tolerance} points of the "
+        f"printed ones. All three of {'/'.join(map(str, printed.values()))} are met by "
+        f"{'; and by '.join(regions) or 'no point of this grid'}."
     )
 
 
@@ -96,7 +97,7 @@ def _resolution(table: pd.DataFrame) -> Figure:
 
 
 def cross_terms(table: pd.DataFrame, paper: Paper) -> Figures:
-    caption = "Resolution against cross-terms for all seven distributions, at every window and σ. Lower left is better."
+    caption = "Resolution against cross-terms for each distribution, window and σ. Lower left is better."
     return {"sweep": _negative_shares(table, paper), "resolution": (_resolution(table), caption)}
 
 

@@ -43,8 +43,9 @@ def filter_order(table: pd.DataFrame, paper: Paper) -> Figures:
             axes.set(title=short(title(str(dataset))), xlabel="Filter order p (beats)", ylabel=label)
     shared_legend(figure)
     caption = (
-        "What the filter order p trades, as medians over subjects. AUC is the chance that a beat at rest has a "
-        "higher index than a beat of the task. The delay is to half the change, at each subject's resting rate."
+        "What the filter order p trades, as medians over subjects. AUC is the chance that a beat at rest "
+        "has a higher index than a beat of the task. The delay is to half the change, at each subject's "
+        "resting rate."
     )
     return {"sweep": (figure, caption)}
 
@@ -112,8 +113,8 @@ def wavelet_readings(table: pd.DataFrame, paper: Paper) -> Figures:
     choices.set(xlabel="Readings, from the lowest error rate to the highest", ylim=(len(options) - 0.5, -0.5))
     near = (rows.value - printed).abs().to_numpy() <= tolerance
     caption = (
-        f"Every reading of the wavelet detector, with its choices below it. Within {tolerance} points of the printed "
-        f"{printed}% lie {np.sum(near & whole)} of the {whole.sum()} readings on all records, and "
-        f"{np.sum(near & ~whole)} of the {np.sum(~whole)} that drop the worst."
+        f"Every reading of the wavelet detector, with its choices below it. Within {tolerance} points of "
+        f"the printed {printed}% lie {np.sum(near & whole)} of the {whole.sum()} readings on all records, "
+        f"and {np.sum(near & ~whole)} of the {np.sum(~whole)} that drop the worst."
     )
     return {"sweep": (figure, caption)}

@@ -46,7 +46,8 @@ def _slices(cuts: dict[str, tuple[Floats, Floats]], label: str, unit: str) -> Fi
     figure, panels = grid(2, 2, sharex=True, sharey=True)
     for axes, (method, (axis, values)) in zip(panels.flat, cuts.items(), strict=True):
         axes.plot(axis, values / values.max(), color=BLUE)
-        heading = f"{name_of(method)}: peak at {axis[values.argmax()]:.3g} {unit}, {half_width(axis, values):.2g} {unit} wide"
+        peak, width = axis[values.argmax()], half_width(axis, values)
+        heading = f"{name_of(method)}: peak at {peak:.3g} {unit}, {width:.3g} {unit} wide"
         axes.set(title=heading, xlabel=f"{label} ({unit})", ylabel="Power over its peak", xlim=axis[[0, -1]])
         axes.label_outer()
     return figure

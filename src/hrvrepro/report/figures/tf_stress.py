@@ -71,6 +71,7 @@ def surface_and_slices(example: Example) -> Figure:
     surface.set(title=who(example.subject), xlabel="Time (s)", ylabel="Frequency (Hz)", zlabel=PSD_LABEL)
     surface.set_box_aspect(None, zoom=0.82)  # type: ignore[call-arg]
     surface.tick_params(labelsize=7)
+    surface.zaxis.labelpad = 10  # type: ignore[attr-defined]
     panels["a"].plot(found.freqs, found.power[:, column], color=BLUE)
     panels["a"].set(title=f"At {found.times[column]:.0f} s", xlabel="Frequency (Hz)", ylabel=PSD_LABEL)
     panels["b"].plot(found.times, found.power[row], color=BLUE)
