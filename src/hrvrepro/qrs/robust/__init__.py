@@ -10,12 +10,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from hrvrepro.qrs.robust import candidates, context, dropouts, filters, gaps, marks, quality, rhythm
+from hrvrepro.qrs.robust import candidates, context, dropouts, filters, gaps, marks, quality, rhythm, weights
 from hrvrepro.qrs.robust.filters import PAD, WORK_HZ
+from hrvrepro.qrs.robust.series import Singles
 from hrvrepro.signals import Beats, Bools, Floats, Ints
 
 # Long recordings go through in overlapping blocks, which bounds the memory.
-_LONGEST_BLOCK_S = 960.0
+_LONGEST_BLOCK_S = 1920.0
 _OVERLAP_S = 20.0
 _SHORTEST_RECORDING_S = 0.25
 _PASSES = 2
@@ -25,11 +26,23 @@ _SAME_BEAT_S = 0.12
 _NEGLIGIBLE_DROPOUT_S = 0.012
 
 
-def _block_beats(
-    ecg: Floats, fs_hz: float, offset_s: float, blanks: Ints, was_upright: bool | None
-) -> tuple[Floats, Bools, Bools]:
-    """Times from `offset_s` of the peaks chosen in one block, which are genuine, and the polarity at each."""
-    slope = filters.working_slope(ecg, fs_hz, offset_s, blanks)
+def _slope(ecg: Floats, fs_hz: float, offset_s: float) -> tuple[Singles, Ints]:
+    """One block's working slope from `offset_s`, and the runs of its samples that hold no signal."""
+    blanks = [np.empty((0, 2), np.int64)]
+    steps, complete = filters.steps(ecg, fs_hz)
+    if not complete:
+        holes = dropouts.missing(ecg)
+        lasting = holes[:, 1] - holes[:, 0] > _NEGLIGIBLE_DROPOUT_S * fs_hz
+        blanks.append(holes[lasting])
+        if not lasting.all():
+            ecg = dropouts.bridged(ecg, holes[~lasting])
+            steps, _ = filters.steps(ecg, fs_hz)
+    runs = np.concatenate([*blanks, dropouts.stuck(ecg, fs_hz), dropouts.idle(ecg, fs_hz)])
+    return filters.working_slope(steps, fs_hz, offset_s, runs), runs
+
+
+def _block_beats(slope: Singles, was_upright: bool | None) -> tuple[Floats, Bools, Bools]:
+    """Times of the peaks chosen in one block, which are genuine, and the polarity at each."""
     found = candidates.find(slope)
     nothing = np.empty(0), np.empty(0, bool), np.empty(0, bool)
     if found is None:
@@ -37,9 +50,11 @@ def _block_beats(
     beats = found.seeds
     for _ in range(_PASSES):
         known = context.around(found, beats)
-        beats = rhythm.choose(found, known)
+        beats = rhythm.choose(found, known, weights.shipped())
         if not len(beats):
             return nothing
+        if context.settled(found, known.beats, beats):
+            break
     positions, upright = marks.place(slope, found.at[beats], was_upright)
     return (positions - PAD) / WORK_HZ, quality.genuine(found, beats, known.trusted), upright
 
@@ -69,16 +84,9 @@ def locate(ecg: np.ndarray, fs_hz: float) -> Beats:
         block = np.ascontiguousarray(ecg[first : int((end_s + _OVERLAP_S) * fs_hz)], dtype=float).view()
         block.flags.writeable = False  # also spares numba a second compilation for read-only input
 
-        blanks = np.vstack([dropouts.missing(block), dropouts.stuck(block, fs_hz)])
-        lasting = blanks[:, 1] - blanks[:, 0] > _NEGLIGIBLE_DROPOUT_S * fs_hz
-        if not lasting.all():
-            block = dropouts.bridged(block, blanks[~lasting])
-        blanks = blanks[lasting]
+        slope, blanks = _slope(block, fs_hz, max(origin_s - first / fs_hz, 0))
         dropouts_s.append((first + blanks) / fs_hz)
-
-        peaks_s, real, upright = _block_beats(
-            block, fs_hz, max(origin_s - first / fs_hz, 0), blanks, was_upright
-        )
+        peaks_s, real, upright = _block_beats(slope, was_upright)
         peaks_s += origin_s
         own = (peaks_s >= start_s - _SAME_BEAT_S / 2) & (peaks_s < end_s)
         times_s.append(peaks_s[own])

@@ -1,12 +1,12 @@
 """Every peak of the QRS-band envelope, with what can be measured on it before any beat is known."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numba import uint64
 
 from hrvrepro.jit import jit
-from hrvrepro.qrs.robust.filters import PAD, WORK_HZ, band_pass, band_taps, envelope
+from hrvrepro.qrs.robust.filters import PAD, WORK_HZ, band_pass, band_taps, envelope, envelope_at
 from hrvrepro.qrs.robust.series import Singles, running_mean, running_median
 from hrvrepro.signals import Bools, Ints
 
@@ -30,8 +30,7 @@ _SEED_T_WAVE_REACH = round(0.375 * WORK_HZ)
 _SEED_T_WAVE_SHARE = 0.5
 
 
-@dataclass(frozen=True, eq=False)
-class Candidates:
+class Candidates(NamedTuple):
     """One entry per peak. Heights are natural logarithms of an envelope, so differences are ratios."""
 
     at: Ints  # index into the working signals
@@ -48,27 +47,26 @@ class Candidates:
     seeds: Ints  # the peaks that a plain threshold takes for beats
 
 
-@jit()
 def _peaks(curve: Singles) -> Ints:
-    at = np.empty(len(curve) // 2, np.int64)
-    count = 0
-    for i in range(len(curve) - 2 * PAD):
-        at[uint64(count)] = i + PAD
-        count += (curve[i + PAD] > curve[i + PAD - 1]) & (curve[i + PAD] >= curve[i + PAD + 1])
-    return at[:count]
+    rising = curve[PAD : 1 - PAD] > curve[PAD - 1 : -PAD]
+    return np.flatnonzero(rising[:-1] > rising[1:]) + PAD
 
 
 @jit(fastmath=True)
-def _valleys(curve: Singles, at: Ints) -> Singles:
-    """The minimum before each peak, and after the last."""
-    out = np.empty(len(at) + 1, np.float32)
+def _valleys(middle: Singles, high: Singles, at: Ints, silence: Singles) -> Singles:
+    """A row for each envelope: its minimum before each peak and after the last, or else `silence`."""
+    out = np.empty((2, len(at) + 1), np.float32)
+    # Positive floats sort as their bits do, and the minimum of integers is vectorised.
+    middle_bits, high_bits, bits = middle.view(np.int32), high.view(np.int32), out.view(np.int32)
     start = PAD
-    for k in range(len(out)):
-        stop = at[k] + 1 if k < len(at) else len(curve) - PAD
-        lowest = curve[start]
+    for k in range(len(at) + 1):
+        stop = at[k] + 1 if k < len(at) else len(middle) - PAD
+        lowest, lowest_high = middle_bits[start], high_bits[start]
         for i in range(start, stop):
-            lowest = min(lowest, curve[uint64(i)])
-        out[k] = lowest
+            lowest, lowest_high = min(lowest, middle_bits[uint64(i)]), min(lowest_high, high_bits[uint64(i)])
+        bits[0, k], bits[1, k] = lowest, lowest_high
+        floor = silence[min(k, len(at) - 1)]
+        out[0, k], out[1, k] = max(out[0, k], floor), max(out[1, k], floor)
         start = stop - 1
     return out
 
@@ -121,11 +119,21 @@ def _unrivalled(at: Ints, size: Singles) -> Bools:
     return keep
 
 
+@jit()
+def _window_maxima(at: Ints, size: Singles) -> tuple[Singles, Ints]:
+    """The largest size in each window that has a peak, and which of these windows each peak is in."""
+    maxima, window = np.zeros(len(at), np.float32), np.empty(len(at), np.int64)
+    number = 0
+    for k in range(len(at)):
+        number += uint64(at[k]) // uint64(_LEVEL_WINDOW) != uint64(at[max(k - 1, 0)]) // uint64(_LEVEL_WINDOW)
+        maxima[number], window[k] = max(maxima[number], size[k]), number
+    return maxima[: number + 1], window
+
+
 def _rough_level(at: Ints, size: Singles) -> Singles:
     """The size of a typical beat near each peak. Windows without a peak are passed over."""
-    firsts = np.flatnonzero(np.diff(at // _LEVEL_WINDOW, prepend=-1))
-    levels = running_median(np.maximum.reduceat(size, firsts), _LEVEL_WINDOWS)
-    return levels.repeat(np.diff(firsts, append=len(at)))
+    maxima, window = _window_maxima(at, size)
+    return running_median(maxima, _LEVEL_WINDOWS)[window]
 
 
 def find(slope: Singles) -> Candidates | None:
@@ -135,23 +143,25 @@ def find(slope: Singles) -> Candidates | None:
     at = _peaks(middle)
     if not len(at):
         return None
-    level = _rough_level(at, middle[at])
-    audible = middle[at] > _FAINTEST_SHARE * level
-    at, silence = at[audible], _SILENCE_SHARE * level[audible]
-    low, high = (envelope(band_pass(slope, taps)) for taps in (_LOW_BAND, _HIGH_BAND))
-    valleys, high_valleys = (
-        np.log(np.maximum(_valleys(curve, at), np.append(silence, silence[-1]))) for curve in (middle, high)
-    )
+    tops = middle.take(at)
+    level = _rough_level(at, tops)
+    audible = np.flatnonzero(tops > _FAINTEST_SHARE * level)
+    at, tops, silence = at[audible], tops[audible], _SILENCE_SHARE * level[audible]
     shapes = np.empty((len(at), _SHAPE_SAMPLES), np.float32)
     step = _measure(slope, wave, at, shapes)
+    del wave  # the next band reuses its memory while that is in the cache
+    low = envelope_at(band_pass(slope, _LOW_BAND), at)
+    high = envelope(band_pass(slope, _HIGH_BAND))
+    valleys, high_valleys = np.log(_valleys(middle, high, at, silence))
+    high_tops = high.take(at)
     # The high band's share in the seeds keeps tall T waves out of them.
-    size = np.sqrt(middle[at]) * np.sqrt(high[at])
+    size = np.sqrt(tops) * np.sqrt(high_tops)
     tall = np.flatnonzero(size >= _SEED_SHARE * _rough_level(at, size))
     return Candidates(
         at=at,
-        low=np.log(low[at] + silence),
-        height=np.log(middle[at]),
-        high=np.log(high[at] + silence),
+        low=np.log(low + silence),
+        height=np.log(tops),
+        high=np.log(high_tops + silence),
         valley=valleys[1:],
         floor=running_mean(valleys, _FLOOR_VALLEYS)[:-1],
         high_floor=running_mean(high_valleys, _FLOOR_VALLEYS)[:-1],

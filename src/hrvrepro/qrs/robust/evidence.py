@@ -1,51 +1,26 @@
-"""The log odds that each candidate is a beat, as a weighted sum of clues."""
+"""The log odds that each candidate is a beat, from clues weighed by a network with one hidden layer."""
 
 import numpy as np
 from numba import uint64
 
 from hrvrepro.jit import jit
 from hrvrepro.qrs.robust.candidates import Candidates
-from hrvrepro.qrs.robust.context import Context
+from hrvrepro.qrs.robust.context import Context, next_beats
 from hrvrepro.qrs.robust.filters import WORK_HZ
 from hrvrepro.qrs.robust.series import Singles
+from hrvrepro.qrs.robust.weights import Weights
 from hrvrepro.signals import Ints
 
-# Fitted together with the costs in `rhythm`; docs/detector.md says how.
-WEIGHTS = {
-    "bias": 0.51,
-    "above_floor": 2.08,
-    "above_high_floor": 0.77,
-    "above_high_valleys": 0.24,
-    "above_rivals": -0.27,
-    "above_low_rivals": 1.13,
-    "taller_than_beats": -0.94,
-    "far_smaller_than_beats": -2.66,
-    "smaller_in_high_band": -0.49,
-    "smaller_than_usual": -1.17,
-    "repeats_after_beats": -1.80,
-    "sharpness": 0.27,
-    "sharpness_in_noise": 1.28,
-    "breadth": 0.81,
-    "step": -4.79,
-    "disturbance": 1.29,
-}
-LIKENESS_WEIGHT = 0.06
-LIKENESS_IN_NOISE_WEIGHT = 0.32
-
+N_CLUES = 24
+_CLUE_LIMIT = np.float32(3.5)  # so that no clue, such as a spike's height, can outvote all the others
+_PER_SAMPLE = np.float32(4 / WORK_HZ)  # delays are in quarters of a second, to share that limit
 _T_WAVE_REACH = round(0.5 * WORK_HZ)
+_HOPELESS_LOG_ODDS = -1.5
+
 _MODELS_EACH_SIDE = 8
 _SIZE_PENALTY = 0.25  # correlation lost per squared log ratio of heights
-_CORRELATION_CEILING = 1.02  # keeps the likeness of identical shapes finite
-
-
-def _clip(values: Singles, lowest: float, highest: float) -> Singles:
-    """`np.clip` without its overhead, which counts on arrays this short."""
-    return values.clip(np.float32(lowest), np.float32(highest))
-
-
-def next_beats(beats: Ints, n_candidates: int) -> Ints:
-    """For each candidate, the position in `beats` of the first at or after it, or else of the last."""
-    return np.arange(len(beats)).repeat(np.diff(beats[:-1], prepend=-1, append=n_candidates - 1))
+_SAME_SHAPE = 0.94  # a correlation that ends the search
+_CORRELATION_CEILING = 1.02
 
 
 @jit()
@@ -63,36 +38,76 @@ def _echoes(curve: Singles, at: Ints, beats: Ints) -> Singles:
     return out
 
 
-def clues(found: Candidates, context: Context, beat: Ints) -> dict[str, Singles]:
-    """The terms that `WEIGHTS` multiplies. Each is bounded, so that none can outvote all the others."""
-    height = found.height
-    shortfall = context.level_min[beat] - height
-    sharpness = _clip(found.high - height, -2, 0)
-    echo = np.log(_echoes(found.envelope, found.at, context.beats))
-    return {
-        "bias": np.ones_like(height),
-        "above_floor": _clip(height - found.floor, 0, 3),
-        "above_high_floor": _clip(found.high - found.high_floor, 0, 3),
-        "above_high_valleys": _clip(found.high - found.high_valley, 0, 3),
-        "above_rivals": _clip(height - context.rival[beat], -1.5, 1.5),
-        "above_low_rivals": _clip(found.low - context.low_rival[beat], -1.5, 1.5),
-        "taller_than_beats": _clip(height - context.level_max[beat], 0, 2),
-        "far_smaller_than_beats": _clip(shortfall - 1, 0, 3),
-        "smaller_in_high_band": _clip(context.high_level_min[beat] - found.high, 0, 4),
-        "smaller_than_usual": _clip(context.wide_level[beat] - height, 0, 3),
-        "repeats_after_beats": _clip(echo - height + 1, 0, 1) * _clip(shortfall, 0, 1),
-        "sharpness": sharpness,
-        "sharpness_in_noise": sharpness * context.noise[beat],
-        "breadth": _clip(found.low - height, 0, 3),
-        "step": found.step,
-        "disturbance": context.disturbance[beat],
-    }
+@jit(fastmath=True)
+def _clues(found: Candidates, known: Context, beat: Ints, echo: Singles) -> Singles:
+    at, beats = found.at, known.beats
+    out = np.empty((N_CLUES, len(at)), np.float32)
+    for number in range(len(beat)):
+        k, b = uint64(number), uint64(beat[number])
+        # The beats either side, other than the candidate itself, which stands in where there is none.
+        earlier, later = beat[k] - (beats[b] >= number), beat[k] + (beats[b] <= number)
+        before = uint64(beats[uint64(earlier)] if earlier >= 0 else number)
+        after = uint64(beats[uint64(later)] if later < len(beats) else number)
+        height, low, high = found.height[k], found.low[k], found.high[k]
+        row = (
+            # Does it stand out from the noise?
+            height - found.floor[k],
+            high - found.high_floor[k],
+            high - found.high_valley[k],
+            height - found.valley[k],
+            height - known.rival[b],
+            low - known.low_rival[b],
+            # Is it as large as the beats?
+            height - known.level_min[b],
+            height - known.level_max[b],
+            height - known.wide_level[b],
+            high - known.high_level_min[b],
+            # Has it the shape of a QRS complex?
+            high - height,
+            low - height,
+            found.step[k],
+            # Could it be the T wave or P wave of a neighbour?
+            echo[k] - height,
+            height - found.height[before],
+            low - found.low[before],
+            height - found.height[after],
+            height - found.height[uint64(max(number - 1, 0))],
+            _PER_SAMPLE * np.float32(at[k] - at[before] if earlier >= 0 else WORK_HZ),
+            _PER_SAMPLE * np.float32(at[after] - at[k] if later < len(beats) else WORK_HZ),
+            # What is the recording like here?
+            known.noise[b],
+            known.disturbance[b],
+            known.regularity[b],
+            known.log_interval[b] - np.float32(np.log(WORK_HZ)),
+        )
+        for clue in range(N_CLUES):
+            out[clue, k] = row[clue]
+    return out
+
+
+def clues(found: Candidates, known: Context, beat: Ints) -> Singles:
+    """A row per clue and a column per candidate. None depends on the ECG's sign or gain."""
+    table = _clues(found, known, beat, np.log(_echoes(found.envelope, found.at, known.beats)))
+    return table.clip(-_CLUE_LIMIT, _CLUE_LIMIT, out=table)
+
+
+@jit(fastmath=True)
+def _network(inputs: Singles, hidden: Singles, output: Singles) -> Singles:
+    """`output @ relu(hidden @ inputs)`, with each row's bias last. BLAS would start threads for this."""
+    total = np.full(inputs.shape[1], output[-1], np.float32)
+    for unit in range(len(hidden)):
+        for k in range(len(total)):
+            activity = hidden[unit, N_CLUES]
+            for clue in range(N_CLUES):
+                activity += hidden[unit, clue] * inputs[clue, k]
+            total[k] += output[unit] * max(activity, np.float32(0))
+    return total
 
 
 @jit(fastmath=True)
 def _best_match(shapes: Singles, height: Singles, chosen: Ints, models: Ints) -> Singles:
     out = np.empty(len(chosen), np.float32)
-    width = shapes.shape[1]
+    width = shapes.shape[1]  # not a constant, which would be unrolled and no longer vectorised
     flat = shapes.ravel()
     nearest = 0
     for n in range(len(chosen)):
@@ -100,37 +115,33 @@ def _best_match(shapes: Singles, height: Singles, chosen: Ints, models: Ints) ->
         while nearest < len(models) and models[nearest] < k:
             nearest += 1
         best = np.float32(0)
-        for m in range(max(nearest - _MODELS_EACH_SIDE, 0), min(nearest + _MODELS_EACH_SIDE, len(models))):
-            model = models[uint64(m)]
-            match = np.float32(-_SIZE_PENALTY) * (height[uint64(k)] - height[uint64(model)]) ** 2
-            for j in range(width):
-                match += flat[uint64(k * width + j)] * flat[uint64(model * width + j)]
-            best = max(best, match if model != k else np.float32(0))
-        out[n] = best
+        for turn in range(2 * _MODELS_EACH_SIDE):
+            m = nearest + (turn // 2 if turn % 2 else -1 - turn // 2)  # outwards, on alternate sides
+            if 0 <= m < len(models) and models[uint64(m)] != k:
+                model = models[uint64(m)]
+                match = np.float32(-_SIZE_PENALTY) * (height[uint64(k)] - height[uint64(model)]) ** 2
+                for j in range(width):
+                    match += flat[uint64(k * width + j)] * flat[uint64(model * width + j)]
+                best = max(best, match)
+                if best >= _SAME_SHAPE:
+                    break
+        out[n] = min(best, np.float32(_SAME_SHAPE))
     return out
 
 
 def likeness(found: Candidates, chosen: Ints, models: Ints) -> Singles:
-    """How like its closest match among the nearby `models` each chosen candidate is, from 0 to about 4.
+    """How like its closest match among the nearby `models` each chosen candidate is, from 0 to 2.5.
 
     The best match, and not a mean template, lets each recurring kind of ectopic beat vouch for itself.
     """
     return -np.log(_CORRELATION_CEILING - _best_match(found.shapes, found.height, chosen, models))
 
 
-_HOPELESS_LOG_ODDS = -2.0
-
-
-def weigh(found: Candidates, context: Context) -> tuple[Ints, Singles, Ints]:
+def weigh(found: Candidates, known: Context, weights: Weights) -> tuple[Ints, Singles, Ints]:
     """The candidates worth considering, their log odds, and the beat whose context each falls under."""
-    beat = next_beats(context.beats, len(found.at))
-    terms = clues(found, context, beat)
-    log_odds = np.zeros(len(beat), np.float32)
-    for name, weight in WEIGHTS.items():
-        log_odds += weight * terms[name]
+    beat = next_beats(known.beats, len(found.at))
+    log_odds = _network(clues(found, known, beat), weights.hidden, weights.output)
     viable = np.flatnonzero(log_odds > _HOPELESS_LOG_ODDS)
     beat = beat[viable]
-    trust = LIKENESS_WEIGHT + LIKENESS_IN_NOISE_WEIGHT * context.noise[beat]
-    log_odds = log_odds[viable]
-    log_odds += trust * likeness(found, viable, context.trusted)
-    return viable, log_odds, beat
+    trust = weights.likeness[0] + weights.likeness[1] * known.noise[beat]
+    return viable, log_odds[viable] + trust * likeness(found, viable, known.trusted), beat

@@ -32,31 +32,34 @@ def _kernel_table(fs_hz: float) -> Singles:
     return (table / table.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
+@jit()
+def _differences(ecg: Floats, scale: float, out: Singles) -> bool:
+    """Scaled steps, or 0 where single precision cannot hold their squares. Returns whether all are finite."""
+    finite = True
+    for i in range(len(out)):
+        step = (ecg[i + 1] - ecg[i]) * scale
+        out[i] = step if (abs(step) > 1e-9) & (abs(step) < 1e15) else 0.0
+        finite &= abs(step) < np.inf
+    return finite
+
+
 @jit(fastmath=True)
 def _resample(steps: Singles, table: Singles, first: float, stride: float, out: Singles) -> None:
     phases, taps = table.shape
     weights = table.ravel()
+    position, advance = int(first * 2**32), int(stride * 2**32 + 0.5)  # fixed point, which is faster
     for k in range(len(out)):
-        position = first + k * stride
-        start = int(position)
-        row = uint64(int((position - start) * phases) * taps)
+        start, row = uint64(position >> 32), uint64(((position & 2**32 - 1) * phases >> 32) * taps)
         total = np.float32(0)
         for tap in range(taps):
-            total += steps[uint64(start + tap)] * weights[row + uint64(tap)]
+            total += steps[start + uint64(tap)] * weights[row + uint64(tap)]
         out[k] = total
-
-
-@jit()
-def _differences(ecg: Floats, scale: float, out: Singles) -> None:
-    """Scaled steps. Those that are not finite, or whose squares single precision cannot hold, become 0."""
-    for i in range(len(out)):
-        step = (ecg[i + 1] - ecg[i]) * scale
-        out[i] = step if (abs(step) > 1e-9) & (abs(step) < 1e15) else 0.0
+        position += advance
 
 
 def _large_step(ecg: Floats) -> float:
     """The size of a steep step between samples: a unit that takes the gain out and ignores rare spikes."""
-    for stride in (len(ecg) // 2048 + 1, 1):
+    for stride in (len(ecg) // 256 + 1, 1):
         with np.errstate(invalid="ignore", over="ignore"):
             sizes = np.abs(ecg[1::stride] - ecg[:-1:stride])
         sizes = sizes[(sizes > 1e-300) & (sizes < np.inf)]
@@ -65,20 +68,29 @@ def _large_step(ecg: Floats) -> float:
     return 1.0
 
 
-def working_slope(ecg: Floats, fs_hz: float, offset_s: float, blanks: Ints) -> Singles:
-    """The low-passed slope at `WORK_HZ`, in arbitrary units. Sample `PAD` lies at `offset_s`.
+def steps(ecg: Floats, fs_hz: float) -> tuple[Singles, bool]:
+    """The differences between samples, in arbitrary units and padded, and whether no sample is missing.
 
-    Differencing first removes any offset, so that single precision is enough from there on. The slope is
-    zero within each (first, past the last) row of `blanks`, and so are the jumps into and out of it.
+    Differencing first removes any offset, so that single precision is enough from there on.
+    """
+    margin = _kernel_table(fs_hz).shape[1] // 2
+    padded = np.empty(len(ecg) + 2 * margin + 2, np.float32)
+    padded[:margin] = padded[margin + len(ecg) - 1 :] = 0
+    return padded, _differences(ecg, 1 / _large_step(ecg), padded[margin : margin + len(ecg) - 1])
+
+
+def working_slope(padded: Singles, fs_hz: float, offset_s: float, blanks: Ints) -> Singles:
+    """The `steps`, low-passed and at `WORK_HZ`. Sample `PAD` lies at `offset_s`.
+
+    Steps within each (first, past the last) row of `blanks`, and into and out of it, are set to zero.
     """
     table = _kernel_table(fs_hz)
-    taps = table.shape[1]
-    padded = np.zeros(len(ecg) + taps + 2, np.float32)
-    steps = padded[taps // 2 : taps // 2 + len(ecg) - 1]
-    _differences(ecg, 1 / _large_step(ecg), steps)
-    for first, past in blanks:
-        steps[max(first - 1, 0) : past] = 0
-    slope = np.zeros(int(((len(ecg) - 1) / fs_hz - offset_s) * WORK_HZ) + 1 + 2 * PAD, np.float32)
+    margin = table.shape[1] // 2
+    for first, past in blanks + margin:
+        padded[first - 1 : past] = 0
+    span_s = (len(padded) - 2 * margin - 3) / fs_hz
+    slope = np.empty(int((span_s - offset_s) * WORK_HZ) + 1 + 2 * PAD, np.float32)
+    slope[:PAD] = slope[-PAD:] = 0
     # A difference belongs halfway between its two samples.
     _resample(padded, table, offset_s * fs_hz + 0.5, fs_hz / WORK_HZ, slope[PAD:-PAD])
     return slope
@@ -95,8 +107,10 @@ def band_taps(low_hz: float, high_hz: float) -> Singles:
 @jit(fastmath=True)
 def band_pass(slope: Singles, taps: Singles) -> Singles:
     """Apply the antisymmetric `taps`."""
-    wave = np.zeros(len(slope), np.float32)
+    wave = np.empty(len(slope), np.float32)
     half = _BAND_TAPS // 2
+    for i in range(half):
+        wave[i] = wave[-1 - i] = 0
     for i in range(len(slope) - _BAND_TAPS):
         total = np.float32(0)
         for tap in range(half):
@@ -111,10 +125,24 @@ _SMOOTHING = np.hanning(17)[1:-1].astype(np.float32)
 @jit(fastmath=True)
 def envelope(wave: Singles) -> Singles:
     """Root of the energy under a window about as long as a QRS complex."""
-    out = np.zeros(len(wave), np.float32)
+    out = np.empty(len(wave), np.float32)
+    for i in range(len(_SMOOTHING)):
+        out[i] = out[-1 - i] = 0
     for i in range(len(wave) - len(_SMOOTHING)):
         total = np.float32(0)
         for tap in range(len(_SMOOTHING)):
             total += _SMOOTHING[tap] * (wave[i + tap] * wave[i + tap])
         out[i + len(_SMOOTHING) // 2] = np.sqrt(total)
+    return out
+
+
+@jit(fastmath=True)
+def envelope_at(wave: Singles, at: Ints) -> Singles:
+    """`envelope(wave)[at]`, without the samples between."""
+    out = np.empty(len(at), np.float32)
+    for k in range(len(at)):
+        first, total = uint64(at[k] - len(_SMOOTHING) // 2), np.float32(0)
+        for tap in range(len(_SMOOTHING)):
+            total += _SMOOTHING[tap] * wave[first + uint64(tap)] ** 2
+        out[k] = np.sqrt(total)
     return out

@@ -16,6 +16,8 @@ _FEWEST_AMID_NOISE = 3
 
 
 def _merged(spans_s: Floats) -> Floats:
+    if len(spans_s) < 2:
+        return spans_s
     spans_s = spans_s[np.argsort(spans_s[:, 0])]
     reach_s = np.maximum.accumulate(spans_s[:, 1])
     breaks = np.flatnonzero(spans_s[1:, 0] > reach_s[:-1])
@@ -33,7 +35,9 @@ def _clear_of(times_s: Floats, spans_s: Floats) -> Bools:
 def assemble(times_s: Floats, genuine: Bools, dropouts_s: Floats, duration_s: float) -> Beats:
     """The genuine beats and the gaps between them. The other `times_s` are peaks of noise."""
     dropouts_s = _merged(dropouts_s)
-    whole = _clear_of(times_s, np.vstack([[0, 0], dropouts_s, [duration_s, duration_s]]))
+    whole = (times_s > _CUT_COMPLEX_S) & (times_s < duration_s - _CUT_COMPLEX_S)
+    if len(dropouts_s):
+        whole &= _clear_of(times_s, dropouts_s)
     times_s, genuine = times_s[whole], genuine[whole]
     if not genuine.all():
         islands = spans_of(genuine)
@@ -45,9 +49,10 @@ def assemble(times_s: Floats, genuine: Bools, dropouts_s: Floats, duration_s: fl
 
     # Wait i ends at beat i, and the last at the end of the recording.
     bounds_s = np.concatenate([[0.0], beats_s, [duration_s]])
-    # Time in a dropout is accounted for already, and is not part of any wait.
-    lost_s = np.cumsum(np.diff(dropouts_s, axis=1, prepend=dropouts_s[:, :1]))
-    waits_s = np.diff(bounds_s - np.interp(bounds_s, np.append(-1, dropouts_s), np.append(0, lost_s)))
+    if len(dropouts_s):  # their time is accounted for already, and is not part of any wait
+        lost_s = np.cumsum(np.diff(dropouts_s, axis=1, prepend=dropouts_s[:, :1]))
+        bounds_s -= np.interp(bounds_s, dropouts_s.ravel(), lost_s)
+    waits_s = np.diff(bounds_s)
     blind = waits_s > _LONGEST_PAUSE_S
     blind[[0, -1]] = waits_s[[0, -1]] > _LONGEST_LEAD_IN_S
     blind[np.searchsorted(beats_s, times_s[~genuine])] = True

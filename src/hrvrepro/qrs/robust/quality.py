@@ -13,7 +13,7 @@ from hrvrepro.signals import Bools, Ints
 # Narrow-band noise resembles itself, so likeness counts for little and bluntness counts against.
 _CONTRAST_WEIGHT = 0.6
 _LEAD_WEIGHT, _LEAD_RANGE = 0.7, (-1.0, 1.5)
-_LIKENESS_WEIGHT, _LIKENESS_LIMIT = 0.15, 2.5
+_LIKENESS_WEIGHT = 0.15
 _BLUNTNESS_WEIGHT, _BLUNTNESS_LIMIT = 0.15, 2.5
 _UNSTEADINESS_WEIGHT, _UNSTEADINESS_LIMIT = 4.0, 0.25
 _NOISE_LIMIT = 0.5
@@ -43,7 +43,7 @@ def genuine(found: Candidates, beats: Ints, trusted: Ints) -> Bools:
     votes = (
         _CONTRAST_WEIGHT * contrast
         + _LEAD_WEIGHT * (height - rivals(found.height, beats, found.valley[beats])).clip(*_LEAD_RANGE)
-        + _LIKENESS_WEIGHT * np.minimum(alike, _LIKENESS_LIMIT)
+        + _LIKENESS_WEIGHT * alike
         - _BLUNTNESS_WEIGHT * (height - high).clip(0, _BLUNTNESS_LIMIT)
         - _UNSTEADINESS_WEIGHT * _unsteadiness(found.at[beats])
         - _NOISE_LIMIT

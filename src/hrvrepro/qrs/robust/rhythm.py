@@ -8,22 +8,10 @@ from hrvrepro.qrs.robust.candidates import Candidates
 from hrvrepro.qrs.robust.context import Context
 from hrvrepro.qrs.robust.filters import WORK_HZ
 from hrvrepro.qrs.robust.series import Singles
+from hrvrepro.qrs.robust.weights import Weights
 from hrvrepro.signals import Ints
 
-# In log odds per unit of the term, in the order of `_terms`. Fitted together with `evidence.WEIGHTS`.
-COSTS = {
-    "early": 0.71,
-    "early_if_regular": 2.73,
-    "early_in_noise": 3.47,
-    "very_early": 0.06,
-    "late": -3.59,
-    "late_if_regular": 5.76,
-    "off_beat_if_regular": 1.39,
-    "refractory": 5.71,
-    "repolarising": 2.26,
-    "like_a_t_wave": 2.24,
-    "like_a_p_wave": 2.28,
-}
+N_TERMS = 11
 
 # Intervals, in working samples.
 SHORTEST = round(0.18 * WORK_HZ)
@@ -37,8 +25,13 @@ _LOGS = np.log(np.maximum(np.arange(LONGEST + 1), 1))
 
 
 @jit(fastmath=True)
-def _terms(interval: int, lateness: float, rise: float, regularity: float, noise: float) -> tuple[float, ...]:
-    """`lateness` is the log ratio of the interval to the expected one, `rise` that of the two heights."""
+def interval_terms(
+    interval: int, lateness: float, rise: float, regularity: float, noise: float
+) -> tuple[float, ...]:
+    """What an interval can be charged for, each multiplied by one of `Weights.costs`.
+
+    `lateness` is the log ratio of the interval to the expected one, `rise` that of the two heights.
+    """
     early, late = min(max(-lateness, 0.0), 1.2), min(max(lateness, 0.0), 1.0)
     return (
         early,
@@ -63,7 +56,7 @@ def _best_path(
     log_interval: Singles,
     regularity: Singles,
     noise: Singles,
-    costs: tuple[float, ...],
+    costs: Singles,
 ) -> Ints:
     """Viterbi search. Entry 0 of `total` and `previous` stands for the start, and k + 1 for candidate k."""
     total = np.zeros(len(at) + 1)
@@ -83,10 +76,10 @@ def _best_path(
             lateness = 1.0 if distant else _LOGS[interval] - log_interval[k]
             if distant and best_old == 0:  # the first beat: only a long wait for it counts
                 lateness = max(_LOGS[min(max(at[k] - at[0], 1), LONGEST)] - log_interval[k], 0.0)
-            terms = _terms(interval, lateness, height[k] - height[max(j, 0)], regularity[k], noise[k])
+            terms = interval_terms(interval, lateness, height[k] - height[max(j, 0)], regularity[k], noise[k])
             entry = best_old if distant else j + 1
             score = total[entry]
-            for term in range(len(costs)):
+            for term in range(N_TERMS):
                 score -= costs[term] * terms[term]
             if score > best:
                 best, previous[k + 1] = score, entry
@@ -104,9 +97,9 @@ def _best_path(
     return path[first:]
 
 
-def choose(found: Candidates, context: Context) -> Ints:
+def choose(found: Candidates, context: Context, weights: Weights) -> Ints:
     """The candidates that are beats."""
-    viable, log_odds, beat = evidence.weigh(found, context)
+    viable, log_odds, beat = evidence.weigh(found, context, weights)
     rhythm = context.log_interval[beat], context.regularity[beat], context.noise[beat]
-    path = _best_path(found.at[viable], log_odds, found.height[viable], *rhythm, tuple(COSTS.values()))
+    path = _best_path(found.at[viable], log_odds, found.height[viable], *rhythm, weights.costs)
     return viable[path]

@@ -1,12 +1,18 @@
 """Running statistics and two-state segmentation of short series, such as one value per beat."""
 
 import numpy as np
+from numba import uint64
 from numpy.typing import NDArray
 
 from hrvrepro.jit import jit
 from hrvrepro.signals import Bools
 
 Singles = NDArray[np.float32]
+
+
+def clip(values: Singles, lowest: float, highest: float) -> Singles:
+    """`np.clip` without its overhead, which counts on arrays this short."""
+    return np.minimum(np.maximum(values, lowest), highest)
 
 
 def quantile(values: np.ndarray, share: float) -> float:
@@ -24,21 +30,22 @@ def running_median(values: Singles, width: int) -> Singles:
     """
     n = len(values)
     width = min(width, n)
+    # Row r holds the r-th smallest so far of every window at once, so that the inner loops are vectorised.
+    smallest = np.empty((width // 2 + 1, n - width + 1), np.float32)
+    carried = np.empty(n - width + 1, np.float32)
+    for lag in range(width):
+        for i in range(len(carried)):
+            carried[i] = values[uint64(lag + i)]
+        for rank in range(min(lag, len(smallest))):
+            for i in range(len(carried)):
+                held, entering = smallest[rank, i], carried[i]
+                smallest[rank, i], carried[i] = min(held, entering), max(held, entering)
+        if lag < len(smallest):
+            for i in range(len(carried)):
+                smallest[lag, i] = carried[i]
     out = np.empty(n, np.float32)
-    beyond = np.float32(1e30)
-    window = np.full(width + 1, beyond, np.float32)
     for i in range(n):
-        leaving, entering = values[i - width] if i >= width else beyond, values[i]
-        below = -beyond
-        for rank in range(width):  # one sweep drops a value from the sorted window and inserts another
-            here, above = window[rank], window[rank + 1]
-            kept = here if here < leaving else above
-            window[rank] = max(below, min(kept, entering))
-            below = kept
-        out[max(i - width // 2, 0)] = window[width // 2]
-    for i in range(n):
-        if i < (width - 1) // 2 or i >= n - width // 2:
-            out[i] = out[min(max(i, (width - 1) // 2), n - 1 - width // 2)]
+        out[i] = smallest[-1, uint64(min(max(i - (width - 1) // 2, 0), n - width))]
     return out
 
 
