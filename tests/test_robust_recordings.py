@@ -46,7 +46,8 @@ def test_eegmat_tachograms_are_clean(mirror):
             assert len(found.times_s) == 0, path.stem
             continue
         assert len(found.gaps_s) == 1, path.stem
-        assert 0.5 < recording.duration_s - found.gaps_s[0, 0] < 2.5, path.stem
+        # The padding is the only gap. In Subject11_1 it joins an electrode's jolt just before it.
+        assert 0.5 < recording.duration_s - found.gaps_s[0, 0] < 6, path.stem
         jumps = abs(np.diff(np.log(found.rr().rr_ms))) > np.log(1.6)
         assert jumps.sum() <= 2 * (path.stem in EEGMAT_WITH_AN_ECTOPIC_BEAT), path.stem
 

@@ -1,6 +1,6 @@
 """Our R-peak detector: weigh every peak against its neighbours, then choose the likeliest sequence.
 
-    dropouts → filters → candidates → twice (context → evidence → rhythm) → quality → marks → gaps
+    dropouts → filters → candidates → (context → evidence → rhythm, up to twice) → quality → marks → gaps
 
 It looks ahead as well as back, so it suits recordings and not streams. docs/detector.md gives the reasons
 for each step.
