@@ -17,7 +17,8 @@ include: "workflow/rules/common.smk"
 rule all:
     localrule: True
     input:
-        f"{OUT}/index.html",
+        page=f"{OUT}/index.html",
+        data=plan.receipts,
 
 
 include: "workflow/rules/data.smk"

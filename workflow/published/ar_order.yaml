@@ -1,5 +1,5 @@
 paper:
-  short: Kim et al. 2001
+  short: AR order (Kim 2001)
   authors: Kim, Shin, Han, Lee, Min and Hong (2001)
   title: A Study on the Selection Algorithm of AR model order for Spectral Analysis of Heart Rate Variability
 

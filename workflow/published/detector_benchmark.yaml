@@ -10,8 +10,8 @@ readings:
     ventricular flutter are ignored.
   - Every detector runs at the record's own rate, unless fs_hz is set.
   - Intervals come from resampling whole records.
-  - The constants of robust were chosen on the tuning half of MIT-BIH. The noise stress test is built on two
-    records of that half, so it is not held out.
+  - The constants of robust were fitted to the tuning half of MIT-BIH and to the noise stress test. Only the
+    held-out half of MIT-BIH is new to it.
 
 tables:
   totals: Pooled scores with 95% intervals.

@@ -1,5 +1,5 @@
 paper:
-  short: Kim et al. 2012
+  short: FIR chain (Kim 2012)
   authors: Kim, Shin, Kim, Yoon, Kim, Lee and Eom (2012)
   title: Estimation of Heart Rate Variability with an Android Smart Phone Platform
 

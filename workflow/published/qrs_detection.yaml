@@ -1,5 +1,5 @@
 paper:
-  short: Jung et al.
+  short: QRS detection (Jung)
   authors: Jung et al.
   title: QRS Detection Algorithm in ECG Signal for Measuring Stress Condition
 
@@ -16,7 +16,7 @@ table2:
 
 claims:
   beats:
-    claim: The detector was scored on the beats of MIT-BIH (Table 1)
+    claim: Beats scored in MIT-BIH (Table 1)
     measure: reference beats
     published: *beats
     tolerance: 0

@@ -1,5 +1,5 @@
 paper:
-  short: Kim et al. 2008
+  short: Stress index (Kim 2008)
   authors: Kim, Shin, Lee and Choi (2008)
   title: The Assessment of Dynamic Mental Stress with Wearable Heart Activity Monitoring System
 

@@ -1,5 +1,5 @@
 paper:
-  short: Seong et al. 2004, test signals
+  short: Time-frequency kernels (Seong 2004)
   authors: Seong et al. (2004)
   title: The Analysis of Mental Stress using Time-Frequency Analysis of Heart Rate Variability Signal
 

@@ -1,5 +1,5 @@
 paper:
-  short: Seong et al. 2004, stress
+  short: Time-frequency stress (Seong 2004)
   authors: Seong et al. (2004)
   title: The Analysis of Mental Stress using Time-Frequency Analysis of Heart Rate Variability Signal
 

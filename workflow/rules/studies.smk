@@ -42,4 +42,5 @@ rule study_inputs:
     """What a notebook asks for when it is run by hand."""
     localrule: True
     input:
-        data=[path for study in plan.studies for path in plan.inputs(study)],
+        beats=[path for study in plan.studies for path in plan.inputs(study)],
+        data=plan.receipts,

@@ -54,6 +54,8 @@ def code_of(*roots: str | Path) -> list[str]:
     while waiting:
         found |= waiting
         waiting = {path for file in waiting for path in _imports(file)} - found
+    # A module's fitted constants lie beside it.
+    found |= {data for file in found for data in [file.with_name("weights.json")] if data.is_file()}
     return sorted(map(str, found))
 
 

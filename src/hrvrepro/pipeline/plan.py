@@ -124,6 +124,11 @@ class Plan:
         wanted += [(point.study, point.config) for sweep in self.sweeps.values() for point in sweep.points]
         return {(d.source.name, d.tag): d for study, config in wanted for d in self.detections(study, config)}
 
+    @property
+    def receipts(self) -> list[str]:
+        """Asked for by name, so that a damaged cache is mended even if its beats are up to date."""
+        return sorted({path for d in self.all_detections.values() for path in d.source.made_by_rule})
+
     def detection(self, dataset: str, tag: str) -> Detection:
         return self.all_detections[dataset, tag]
 

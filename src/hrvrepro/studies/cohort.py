@@ -82,7 +82,7 @@ def _part(segment: Segment, fixed: Corrected, rules: Settings) -> tuple[Part, di
     covered_pct = min(100.0, raw.rr_ms.sum() / 10 / length_s) if length_s else 0.0
     flagged = bool(suspect_pct > rules.max_suspect_pct or covered_pct < rules.min_covered_pct)
     changed_s = fixed.changed_s[(fixed.changed_s > start_s) & (fixed.changed_s <= end_s)]
-    past_end = max(segment.end_s or 0, segment.start_s or 0) > last_s + _END_SLACK_S
+    past_end = bool(max(segment.end_s or 0, segment.start_s or 0) > last_s + _END_SLACK_S)
     facts = {
         "length_s": length_s, "intervals": len(raw), "suspect": n_suspect, "suspect_pct": suspect_pct,
         "gaps": raw.n_gaps, "covered_pct": covered_pct, "corrected": len(changed_s), "flagged": flagged,

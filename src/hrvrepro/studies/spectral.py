@@ -49,7 +49,7 @@ def powers(
     }
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=4096)
 def _welch(rr: RRSeries, max_gap_s: float, min_intervals: int) -> tuple[Spectrum | None, float]:
     """Cached, since a sweep asks for the same spectra at every point."""
     stretch = longest_stretch(rr, max_gap_s)

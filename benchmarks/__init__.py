@@ -1,0 +1,1 @@
+"""Speed and memory, outside the tests. `make benchmarks` runs them all."""

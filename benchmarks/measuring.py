@@ -1,0 +1,70 @@
+"""Clocks, memory readings and test data for the benchmarks."""
+
+import subprocess
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from hrvrepro.datasets import annotated
+from hrvrepro.datasets.catalog import PUBLIC
+from hrvrepro.datasets.fetch import fetch
+from hrvrepro.signals import Floats, Recording
+from hrvrepro.simulate.cohort import arrhythmia_record
+
+Table = list[list[str]]
+ROOT = Path(__file__).parents[1]
+HOURS = (2.4, 24)
+DAY_FS_HZ = 250
+
+
+def seconds(function: Callable[[], object]) -> float:
+    started_s = time.perf_counter()
+    function()
+    return time.perf_counter() - started_s
+
+
+def best_seconds(*functions: Callable[[], object], repeats: int = 7) -> list[float]:
+    """The shortest time of each. They take turns, so that a slow spell of the machine hits all alike."""
+    return np.min([[seconds(function) for function in functions] for _ in range(repeats)], axis=0).tolist()
+
+
+def _tree_mb(process: psutil.Process) -> float:
+    return sum(member.memory_info().rss for member in (process, *process.children(recursive=True))) / 1e6
+
+
+def watched(command: list[str | Path], only: str | None = None) -> tuple[float, float]:
+    """A command's wall time and peak MB. `only` picks the processes, with their children, that count."""
+    started_s, peak_mb = time.perf_counter(), 0.0
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                jobs = [child for child in process.children(recursive=True) if only in child.cmdline()]
+                peak_mb = max([peak_mb, *map(_tree_mb, jobs if only else [process])])
+            time.sleep(0.1)
+    if process.returncode:
+        raise SystemExit(f"{command} failed")
+    return time.perf_counter() - started_s, peak_mb
+
+
+def mitdb() -> list[Recording]:
+    fetch(PUBLIC["mitdb"], ROOT / "data")
+    folder = ROOT / "data" / PUBLIC["mitdb"].folder
+    return [annotated.read_ecg(folder, name) for name in annotated.record_names(folder, "atr")]
+
+
+def long_ecg(hours: float) -> Floats:
+    """One simulated stretch of 2.4 hours, repeated."""
+    stretch = arrhythmia_record(np.random.default_rng(0), DAY_FS_HZ, 3600 * HOURS[0]).ecg_mv
+    return np.tile(stretch, round(hours / HOURS[0]))
+
+
+def growth(label: str, sizes: tuple[float, float], measured: list[tuple[float, float]]) -> Table:
+    rows = [
+        [f"{size:g}", f"{s:.3g} s", f"{mb:.0f} MB"] for size, (s, mb) in zip(sizes, measured, strict=True)
+    ]
+    ratios = [f"**{large / small:.1f}×**" for small, large in (sizes, *zip(*measured, strict=True))]
+    return [[label, "time", "peak memory"], *rows, ratios]

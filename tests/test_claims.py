@@ -1,0 +1,96 @@
+"""Statistics against direct sums and other libraries, and the rules that turn them into verdicts."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+from hrvrepro.report.claims import claims_table, holm, verdict
+from hrvrepro.studies import evidence
+from hrvrepro.studies.cohort import Cohort
+from hrvrepro.studies.evidence import Evidence
+from hrvrepro.studies.inputs import Settings
+
+RISES = {"claim": "It rises", "published": "rises", "test": "wilcoxon", "direction": "up"}
+
+
+def on(n, flagged=False, group=""):
+    table = pd.DataFrame({"dataset": ["d"] * n, "flagged": flagged, "group": group})
+    return evidence.Tests(table, [Cohort("d", False, [], [], [])], Settings({"seed": 1, "resamples": 1000}))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_paired_effect_is_the_rank_biserial_of_the_signed_ranks(seed):
+    changes = np.random.default_rng(seed).integers(-4, 8, 30).astype(float)
+    (found,) = on(30).paired("x", pd.Series(changes))
+    count = np.count_nonzero(changes)
+    positive = stats.wilcoxon(changes, alternative="greater").statistic
+    assert found.effect == pytest.approx(4 * positive / (count * (count + 1)) - 1)
+    assert found.interval[0] < found.effect < found.interval[1]
+    assert found.ours == np.median(changes)
+
+
+def test_six_equal_signs_give_the_exact_p():
+    (found,) = on(6).paired("x", pd.Series([0.1, 0.2, 0.3, 0.4, 0.5, 0.6]), null=1)
+    assert (found.p_value, found.effect) == (2 / 64, -1)
+
+
+def test_group_effect_counts_pairs_and_ignores_other_groups():
+    values = np.random.default_rng(0).integers(0, 9, 30).astype(float)
+    groups = ["Poor"] * 10 + ["good"] * 15 + ["other"] * 5
+    (found,) = on(30, group=groups).groups("x", pd.Series(values), "poor", "good")
+    assert found.effect == pytest.approx(np.sign(values[:10, None] - values[10:25]).mean())
+    assert found.n == 25
+
+
+def test_correlation_is_spearmans():
+    x, y = np.random.default_rng(0).integers(0, 9, (2, 25))
+    (found,) = on(25).correlation("x", pd.Series(x), pd.Series(y))
+    assert found.ours == pytest.approx(stats.spearmanr(x, y).statistic)
+
+
+def test_the_interval_covers_no_effect_about_95_times_in_100():
+    rng = np.random.default_rng(0)
+    intervals = [next(on(30).paired("x", pd.Series(rng.normal(size=30)))).interval for _ in range(150)]
+    assert 0.9 <= np.mean([low <= 0 <= high for low, high in intervals]) <= 0.99
+
+
+def test_holm_equals_statsmodels():
+    p_values = np.random.default_rng(0).random(12) ** 3
+    assert holm(pd.Series(p_values)).to_numpy() == pytest.approx(multipletests(p_values, method="holm")[1])
+
+
+@pytest.mark.parametrize(
+    ("claim", "found", "expected"),
+    [
+        ({"published": 0.76, "tolerance": 0.25}, {"ours": 1.01}, "reproduced"),
+        ({"published": 0.76, "tolerance": 0.25}, {"ours": 1.02}, "not reproduced"),
+        ({"published": 0.76, "tolerance": 0.25}, {"ours": np.nan}, "not reproduced"),
+        ({"published": 0.76, "tolerance": 0.25}, {"ours": 0.76, "simulated": True}, "simulated"),
+        ({"above": 1}, {"ours": 1.0}, "not reproduced"),
+        (RISES, {"effect": 0.5, "p_value": 0.049}, "replicated"),
+        (RISES, {"effect": 0.5, "p_value": 0.05}, "not replicated"),
+        (RISES, {"effect": -0.9, "p_value": 0.001}, "not replicated"),
+        (RISES, {"untestable": "No data.", "simulated": True}, "untestable"),
+    ],
+)
+def test_verdict_rules(claim, found, expected):
+    assert verdict(claim, Evidence("x", "d", **found)) == expected
+
+
+def test_flagged_subjects_stay_in_and_the_verdict_without_them_stands_beside():
+    changes = pd.Series([1, 2, 3, 4, 5, 6, 7, -90, -91, np.nan])
+    found = list(on(10, flagged=[False] * 7 + [True] * 2 + [False]).paired("x", changes))
+    row, excluded = (
+        claims_table("s", {"claims": {"x": RISES}}, found, exclude).iloc[0] for exclude in (False, True)
+    )
+    assert (row.verdict, row.verdict_without_flagged, row.n) == ("not replicated", "replicated", 9)
+    assert "No value for 1 more" in row.detail
+    assert (excluded.verdict, excluded.n) == ("replicated", 7)
+
+
+def test_no_values_make_a_claim_untestable_with_the_reason():
+    found = on(3).paired("x", pd.Series([np.nan] * 3), "Too short.")
+    row = claims_table("s", {"claims": {"x": RISES}}, found).iloc[0]
+    assert (row.verdict, row.detail) == ("untestable", "Too short.")

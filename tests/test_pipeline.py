@@ -1,0 +1,189 @@
+"""Every study through Snakemake and papermill, on a small simulated cohort."""
+
+import json
+import re
+import shutil
+from urllib.parse import unquote
+
+import nbformat
+import pandas as pd
+import pytest
+from running import hrvrepro, planned, tables
+
+from hrvrepro.bundle_path import bundled
+from hrvrepro.pipeline.kernel import execute
+from hrvrepro.pipeline.published import STUDIES, published
+from hrvrepro.simulate.ecg import clean_ecg
+
+SMALL = """
+data: simulated
+simulation: {subjects: 7, fs_hz: 250, records: 2, record_s: 60}
+ar_order: {known_spectra: 4}
+detector_benchmark: {detectors: [robust, "mine:every_second"], peers: [], databases: [my records]}
+sweeps:
+  filter_order: {grid: {p: [2, 10, 30]}}
+"""
+OWN_DETECTOR = "def every_second(ecg, fs):\n    return list(range(int(fs), len(ecg), int(fs)))\n"
+RUN = ["run", "--configfile", "small.yaml"]
+
+
+@pytest.fixture(scope="module")
+def work(tmp_path_factory):
+    import numpy as np
+    import wfdb
+
+    folder = tmp_path_factory.mktemp("work folder $x")
+    (folder / "small.yaml").write_text(SMALL)
+    (folder / "mine.py").write_text(OWN_DETECTOR)
+    (records := folder / "my records").mkdir()
+    beats_s = np.arange(1.0, 70.0)
+    wfdb.wrsamp(
+        "007", 128, ["mV"], ["I"], clean_ecg(beats_s, 128, 70)[:, None], fmt=["16"], write_dir=str(records)
+    )
+    wfdb.wrann("007", "atr", (128 * beats_s).astype(int), ["N"] * len(beats_s), write_dir=str(records))
+    printed = hrvrepro(*RUN, "--cores", 2, cwd=folder)
+    assert printed.strip().endswith("index.html")
+    assert len(printed.splitlines()) < 50
+    return folder
+
+
+@pytest.fixture(scope="module")
+def out(work):
+    return work / "results" / "simulated"
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_table_and_figure_is_written_and_marked_simulated(out, study):
+    paper = published(study)
+    names = [f"{name}.{suffix}" for name in paper["tables"] for suffix in ("csv", "md", "tex")]
+    names += [f"{name}.{suffix}" for name in paper["figures"] for suffix in ("png", "pdf")]
+    assert all((out / study / name).stat().st_size for name in names)
+    first = (out / study / f"{next(iter(paper['tables']))}.md").read_text(encoding="utf-8")
+    assert first.startswith("Simulated data.") == (study != "tf_kernels")
+    cells = nbformat.read(out / study / "notebook.ipynb", 4).cells
+    assert not [o.text for cell in cells for o in cell.get("outputs", []) if o.output_type == "stream"]
+
+
+def test_every_claim_has_a_row_and_no_simulated_subject_decides_one(out):
+    claims = pd.read_csv(out / "claims.csv")
+    assert {(s, id) for s in STUDIES for id in published(s)["claims"]} == set(
+        zip(claims.study, claims.id, strict=True)
+    )
+    assert len(claims) >= 30
+    assert set(claims.verdict[claims.dataset.str.startswith("simulated")]) == {"simulated"}
+    assert claims.detail[claims.verdict == "untestable"].notna().all()
+
+
+def test_the_studies_recover_what_was_simulated(out):
+    truth = pd.read_csv(out / "inputs/simulated/listing.csv").query("condition != 'recovery'")
+    found = pd.read_csv(out / "stress_index/table1.csv").merge(truth)
+    assert len(found) == 14
+    assert found.mean_rr_ms.to_numpy() == pytest.approx(found.true_mean_rr_ms, rel=0.02)
+    assert (pd.read_csv(out / "stress_index/subjects.csv").i_time < 1).all()
+    ours = pd.read_csv(out / "claims.csv").set_index("id").ours
+    assert ours.lf_hf_rises > 0
+    assert ours.peak_at_start > 0
+
+
+def test_a_users_detector_and_database_are_scored(out):
+    records = pd.read_csv(out / "detector_benchmark/records.csv", dtype={"record": str})
+    own = records[records.dataset == "my records"]
+    assert own[["detector", "record", "beats", "error_pct"]].to_numpy().tolist() == [
+        ["robust", "007", 69, 0],
+        ["mine:every_second", "007", 69, 0],
+    ]
+    assert records.query("dataset == 'simulated_arrhythmia' and detector != 'robust'").error_pct.min() > 50
+
+
+def test_provenance_names_versions_seeds_and_data(out):
+    provenance = json.loads((out / "provenance.json").read_text(encoding="utf-8"))
+    assert provenance["simulated"]
+    assert {"hrvrepro", "numpy", "snakemake"} <= set(provenance["versions"])
+    assert provenance["seeds"]["simulation"] == provenance["config"]["simulation"]["seed"]
+    assert re.fullmatch("[0-9a-f]{64}", provenance["data_digests"]["simulated"])
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+@pytest.mark.parametrize("name", ["index.html", "stress_index/notebook.html"])
+def test_pages_open_offline_and_fit_the_screen(browser, out, name, width):
+    page, asked = browser.new_page(viewport={"width": width, "height": 800}), []
+    page.on("request", lambda request: asked.append(request.url))
+    page.goto((out / name).as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    assert all(url.startswith(("file:", "data:")) for url in asked)
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(
+        "document.images.length > 5 && [...document.images].every(i => i.naturalWidth && i.alt)"
+    )
+    if name == "index.html":
+        assert page.locator("h2").first.inner_text() == "Scoreboard"
+        assert page.locator(".verdict").first.bounding_box()["y"] < 800
+    page.close()
+
+
+def test_every_link_in_the_report_leads_somewhere(out):
+    text = (out / "index.html").read_text(encoding="utf-8")
+    links = set(re.findall(r'(?:href|src)="([^"]+)"', text)) - {"data:,"}
+    assert len(links) > 150
+    assert not [
+        x for x in links if not (f'id="{x[1:]}"' in text if x[0] == "#" else (out / unquote(x)).is_file())
+    ]
+
+
+def test_a_second_run_does_nothing(work):
+    assert "Nothing to be done" in hrvrepro(*RUN, cwd=work)
+
+
+@pytest.mark.parametrize(
+    ("setting", "rules"),
+    [
+        ("stress_index.p=20", {"stress_index"}),
+        ("stress_index.fs_hz=250", {"beats", "stress_index", "sweep"}),
+        ("tf_kernels.sigma=2", {"tf_kernels"}),
+    ],
+)
+def test_a_changed_setting_reruns_only_what_depends_on_it(work, setting, rules):
+    assert planned(*RUN, "--set", setting, cwd=work) == rules | {"write_report"}
+
+
+def test_snakemake_writes_its_own_report(work):
+    hrvrepro(*RUN, "--", "--report", "report.html", cwd=work)
+    assert "fig09" in (work / "report.html").read_text(encoding="utf-8")
+
+
+def test_one_core_gives_the_same_bytes_as_two(work, out, tmp_path):
+    shutil.copy(work / "small.yaml", tmp_path)
+    hrvrepro(*RUN, "stress_index", "--cores", 1, cwd=tmp_path)
+    again = {
+        name: content
+        for name, content in tables(tmp_path / "results/simulated").items()
+        if name.stem != "claims"
+    }
+    assert len(again) > 15
+    assert again.items() <= tables(out).items()
+
+
+def test_a_notebook_runs_by_hand_and_leaves_the_results_alone(work, out, monkeypatch):
+    before = tables(out)
+    monkeypatch.chdir(work)
+    settings = {
+        "simulation": {"subjects": 7, "fs_hz": 250, "records": 2, "record_s": 60},
+        "fir_chain.dc_width_hz": 0.08,
+    }
+    execute(bundled("notebooks/fir_chain.ipynb"), work / "by hand.ipynb", {"settings": settings}, {})
+    assert "taps,345,173" in (work / "results/by_hand/simulated/fir_chain/table2.csv").read_text()
+    assert tables(out) == before
+
+
+def test_an_extended_sweep_computes_only_its_new_points(work, out):
+    printed = hrvrepro(*RUN, "--sweep", "stress_index.p=10,30,31", cwd=work)
+    assert "1 points computed, 2 reused" in printed
+    assert "Beats" not in printed
+    table = pd.read_csv(out / "sweeps/stress_index.p/table.csv").query("series == 'nsrpiad'")
+    by_p = table.pivot_table("value", "p", "metric")
+    assert by_p.index.tolist() == [10, 30, 31]
+    assert by_p.ripple[30] < by_p.ripple[10]
+    assert by_p.delay_s[30] > by_p.delay_s[10]
+    assert by_p.i_time[10] == pytest.approx(
+        pd.read_csv(out / "stress_index/subjects.csv").i_time.median(), rel=1e-5
+    )
