@@ -51,6 +51,7 @@ qrs_detection:
   level: 7                  # depth of the decomposition; the approximation is dropped as baseline
   drop_details: [1]         # reading: detail levels dropped as noise
   threshold_scale: squared  # reading: 30% of the squared signal, or of the amplitude
+  region_from: start        # reading: the 360 ms that extend a region count from its start, or its end
   recovery: false           # ours, if true: halve the threshold after every 2 s with no beat
   match_window_s: 0.15      # a detection this near a reference beat is a hit
   drop_worst: 6             # records left out of Table 1's second row; the paper lacks about six
@@ -155,10 +156,11 @@ sweeps:
     enabled: false
     studies: [qrs_detection]
     grid:
-      wavelet: [db2, db4, db6]
+      wavelet: [db4, db6]
       level: [5, 7]
       drop_details: [[1], [1, 2]]
       threshold_scale: [squared, amplitude]
+      region_from: [start, end]
       recovery: [false, true]
       drop_worst: [0, 6]
   detector_rate:

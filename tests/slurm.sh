@@ -42,6 +42,12 @@ NodeName=$node NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
 PartitionName=all Nodes=ALL Default=YES State=UP
 END
 
+# Snakemake clears SLURM_CONF before it calls srun inside a job.
+mkdir "$top/bin"
+printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$top/bin/srun"
+chmod +x "$top/bin/srun"
+export PATH=$top/bin:$PATH
+
 mungekey --create --keyfile "$top/munge.key"
 munged --foreground --force --key-file "$top/munge.key" --socket "$top/munge.socket" \
   --pid-file "$top/munge.pid" --seed-file "$top/munge.seed" 2>"$top/munge.log" &
@@ -54,7 +60,8 @@ daemons+=($!)
 for _ in $(seq 30); do [ "$(sinfo -ho %T 2>/dev/null)" = idle ] && break || sleep 1; done
 sinfo
 
-"$hrvrepro" run "$@" --workdir "$top/cluster" --profile slurm
+# This cluster keeps no accounts, so sacct knows nothing of its jobs.
+"$hrvrepro" run "$@" --workdir "$top/cluster" --profile slurm -- --slurm-status-command squeue 2>"$top/run.log"
 "$hrvrepro" run "$@" --workdir "$top/local"
 
 digests() {

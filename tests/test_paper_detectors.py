@@ -102,10 +102,10 @@ def test_a_flat_stretch_within_a_recording_is_a_gap(method, rate_hz):
 
 
 # Jung's rules, on spikes in the squared signal. At 100 Hz, 360 ms are 36 samples.
-def thresholded(spikes, share=0.3, recovery=False):
+def thresholded(spikes, share=0.3, recovery=False, from_end=False):
     squared = np.zeros(max(spikes) + 100)
     squared[list(spikes)] = list(spikes.values())
-    return wavelet._threshold(squared, 100.0, share, recovery).tolist()
+    return wavelet._threshold(squared, 100.0, share, recovery, from_end).tolist()
 
 
 def test_wavelet_first_threshold_is_30_percent_of_the_first_1500_ms():
@@ -114,7 +114,10 @@ def test_wavelet_first_threshold_is_30_percent_of_the_first_1500_ms():
 
 
 def test_wavelet_region_is_extended_by_crossings_within_360_ms():
-    assert thresholded({50: 1, 200: 0.5, 236: 0.6, 272: 0.9, 300: 0.4}) == [50, 272]
+    run = {50: 1, 200: 0.5, 236: 0.6, 280: 0.9, 300: 0.4}
+    assert thresholded(run) == [50, 236, 280]
+    assert thresholded(run | {260: 0.5}, from_end=True) == [50, 280]
+    assert thresholded({50: 1, 200: 0.5, 236: 0.6, 260: 0.9}) == [50, 236]
     assert thresholded({50: 1, 200: 0.5, 237: 0.6}) == [50, 200, 237]
 
 

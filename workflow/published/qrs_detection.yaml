@@ -73,6 +73,8 @@ claims:
 readings:
   - The paper says only "Daubechies". We take db4, and drop A7 as baseline and D1 as noise.
   - The 30% threshold applies to the squared signal, and nothing lowers it when it is stuck high.
+  - The 360 ms that extend a region count from its start. From its end, the rule that rejects a beat within
+    360 ms of the last could never apply.
   - The paper names no records or matching window. We score every record over its whole length, one to one
     within 150 ms, and ignore detections inside ventricular flutter.
   - The paper names no spectral method. LF/HF comes from Welch's method on RR resampled at 4 Hz.

@@ -73,6 +73,7 @@ properties:
       level: {type: integer, minimum: 1, maximum: 12}
       drop_details: {type: array, items: *count, uniqueItems: true}
       threshold_scale: {enum: [squared, amplitude]}
+      region_from: {enum: [start, end]}
       recovery: *flag
       match_window_s: *match_window
       drop_worst: {type: integer, minimum: 0, maximum: 47}

@@ -13,7 +13,7 @@ from hrvrepro.pipeline.grids import SHARED_SECTIONS, Sweep, expand, studies_of
 from hrvrepro.pipeline.published import STUDIES
 from hrvrepro.pipeline.sources import REFERENCE, Detection, run_name, sources_of
 
-WAVELET_OPTIONS = ("wavelet", "level", "drop_details", "threshold_scale", "recovery")
+WAVELET_OPTIONS = ("wavelet", "level", "drop_details", "threshold_scale", "region_from", "recovery")
 _WITHOUT_TASK = ("ar_order", "tf_kernels", "detector_benchmark")
 _SHEET_STUDIES = ["ar_order", "tf_kernels", "tf_stress", "stress_index"]
 

@@ -4,7 +4,8 @@ Chosen by us where the paper is silent:
 
 - the wavelet is db4, and A7 (baseline) and D1 (noise) are dropped;
 - 30% applies to the squared signal;
-- the 360 ms that extend a region count from its downward crossing;
+- the 360 ms that extend a region count from its start. Counted from its end (`region_from="end"`),
+  no beat could come within 360 ms of the last, and the paper's rule against that would be idle;
 - the moving average is centred, so that marks are not delayed;
 - nothing lowers a threshold that is stuck high. `recovery=True` is our addition.
 """
@@ -43,7 +44,7 @@ def stages(
 
 
 @jit()
-def _threshold(z: Floats, fs_hz: float, share: float, recovery: bool) -> Ints:
+def _threshold(z: Floats, fs_hz: float, share: float, recovery: bool, from_end: bool) -> Ints:
     near = round(0.36 * fs_hz)
     beats = np.empty(len(z) // near + 1, dtype=np.int64)
     count = n = waiting_since = 0
@@ -55,12 +56,12 @@ def _threshold(z: Floats, fs_hz: float, share: float, recovery: bool) -> Ints:
             if recovery and n - waiting_since > 2 * fs_hz:
                 threshold, waiting_since = threshold / 2, n
             continue
-        peak = last_above = n
-        while n < len(z) and n - last_above <= near:
-            if z[n] > threshold:
-                last_above = n
-                if z[n] > z[peak]:
-                    peak = n
+        peak = origin = n
+        while n < len(z) and (n - origin <= near or min(z[n - 1], z[n]) > threshold):
+            if z[n] > z[peak]:
+                peak = n
+            if from_end and z[n] > threshold:
+                origin = n
             n += 1
         if count > 0 and peak - beats[count - 1] < shortest:
             continue
@@ -81,13 +82,16 @@ def locate(
     drop_details: Sequence[int] = (1,),
     threshold_scale: str = "squared",
     recovery: bool = False,
+    region_from: str = "start",
 ) -> Beats:
     """`threshold_scale="amplitude"` takes 30% before squaring; `recovery` halves it after 2 s unmet."""
     if threshold_scale not in _SHARES:
         raise InputError(f"unknown threshold_scale {threshold_scale!r}: choose {' or '.join(_SHARES)}")
+    if region_from not in ("start", "end"):
+        raise InputError(f"unknown region_from {region_from!r}: choose start or end")
 
     def find(stretch: Floats) -> Ints:
         squared = stages(stretch, wavelet, level, drop_details)[-1]
-        return _threshold(squared, fs_hz, _SHARES[threshold_scale], recovery)
+        return _threshold(squared, fs_hz, _SHARES[threshold_scale], recovery, region_from == "end")
 
     return by_stretch(ecg, fs_hz, find)

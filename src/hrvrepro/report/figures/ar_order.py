@@ -12,7 +12,7 @@ from hrvrepro.studies.ar_order import Fit, Fits, extremes, longest_example
 from hrvrepro.studies.cohort import Measured
 
 NAMES = {"aic": "AIC", "fixed": "fixed", "proposed": "proposed"}
-_LOOKS = {"aic": (ORANGE, "--"), "fixed": (GREEN, "-."), "proposed": (BLUE, "-")}
+LOOKS = {"aic": (ORANGE, "--"), "fixed": (GREEN, "-."), "proposed": (BLUE, "-")}
 _ERRORS = {
     "lf_error_pct": "Error in LF power (%)", "hf_error_pct": "Error in HF power (%)",
     "missed_peaks": "Missed peaks per series", "spurious_peaks": "Spurious peaks per series",
@@ -50,7 +50,7 @@ def construction(measured: Measured[Fits]) -> Figure:
 
 def _draw(axes: Axes, fit: Fit, rules: tuple[str, ...], heading: str) -> None:
     for rule in rules:
-        (colour, dashes), label = _LOOKS[rule], f"{NAMES[rule]}, order {fit.orders[rule]}"
+        (colour, dashes), label = LOOKS[rule], f"{NAMES[rule]}, order {fit.orders[rule]}"
         if rule in fit.spectra:
             draw_spectrum(axes, fit.spectra[rule], color=colour, linestyle=dashes, label=label)
         else:
@@ -81,7 +81,7 @@ def lengths(measured: Measured[Fits]) -> Figure:
 def known_errors(known: pd.DataFrame) -> Figure:
     figure, (row,) = grid(1, len(_ERRORS), height=2.4)
     for axes, (column, label) in zip(row, _ERRORS.items(), strict=True):
-        bars = axes.bar(known.rule.map(NAMES), known[column], color=[_LOOKS[rule][0] for rule in known.rule])
+        bars = axes.bar(known.rule.map(NAMES), known[column], color=[LOOKS[rule][0] for rule in known.rule])
         axes.bar_label(bars, fmt="%.2g", fontsize=7)
         axes.set(xlabel="Order rule", ylabel=label, ylim=(0, 1.15 * known[column].max() or 1))
         axes.tick_params("x", labelsize=7)

@@ -36,17 +36,17 @@ def _negative_shares(table: pd.DataFrame, paper: Paper) -> tuple[Figure, str]:
     printed, tolerance = paper["table3"], paper["claims"]["negative_wvd"]["tolerance"]
     table = table.assign(near=(table.value - table.series.map(printed)).abs() <= tolerance)
     figure, panels = grid(len(SHARES), 3, height=2.3)
-    regions = []
+    regions, misses = [], {}
     for (*surfaces, curve), name in zip(panels, SHARES, strict=True):
         for axes, (analytic, kind), colour in zip(surfaces, _SIGNALS.items(), (BLUE, ORANGE), strict=True):
             own = table[(table.metric == f"negative_{name}_pct") & (table.analytic == analytic)]
             wvd, spwvd, cwd = (own[own.series == method] for method in printed)
             spwvd, cwd = spwvd[spwvd.time_window_share.notna()], cwd[cwd.sigma.notna()].sort_values("sigma")
-            if own.empty:
+            if spwvd.empty or cwd.empty:
                 explain(axes, f"The {kind} signal was not swept.")
                 continue
             _surface(axes, spwvd, spwvd.near)
-            axes.set_title(f"{name}, {kind}: SPWVD (%)\nWVD has {wvd.value.iloc[0]:.0f}%", fontsize=8)
+            axes.set_title(f"{name}, {kind}: SPWVD (%)\nWVD has {wvd.value.iloc[0]:.1f}%", fontsize=8)
             curve.plot(
                 cwd.sigma,
                 cwd.value,
@@ -54,6 +54,8 @@ def _negative_shares(table: pd.DataFrame, paper: Paper) -> tuple[Figure, str]:
                 color=colour,
                 label=f"{kind} signal",
             )
+            worst = max((rows.value - printed[rows.series.iloc[0]]).abs().min() for rows in (wvd, spwvd, cwd))
+            misses[f"{name} on the {kind} signal"] = worst
             if wvd.near.any() and spwvd.near.any() and cwd.near.any():
                 sigmas = ", ".join(f"{sigma:g}" for sigma in cwd.sigma[cwd.near])
                 regions.append(
@@ -66,10 +68,12 @@ def _negative_shares(table: pd.DataFrame, paper: Paper) -> tuple[Figure, str]:
         curve.set_title(f"{name}: CWD", fontsize=8)
         plain_log(curve, "x")
     shared_legend(figure)
+    nearest = min(misses, key=misses.__getitem__)
     return figure, (
         f"Negative share of x3 under each definition. Red marks values within {tolerance} points of the "
         f"printed ones. All three of {'/'.join(map(str, printed.values()))} are met by "
-        f"{'; and by '.join(regions) or 'no point of this grid'}."
+        f"{'; and by '.join(regions) or 'no point of this grid'}. Nearest comes {nearest}, "
+        f"with all three within {misses[nearest]:.1f} points."
     )
 
 
@@ -114,7 +118,7 @@ def detector_rate(table: pd.DataFrame, paper: Paper) -> Figures:
         codes, p_values = (
             cells.pivot_table(name, "detector", "fs_hz", sort=False) for name in ("code", "p_value")
         )
-        labels = np.vectorize("{:.1g}".format)(p_values)
+        labels = np.vectorize("{:.2g}".format)(p_values)
         sns.heatmap(
             codes, vmin=0, vmax=2, cmap=list(_VERDICTS.values()), annot=labels, fmt="", cbar=False,
             linewidths=1, annot_kws={"size": 7, "color": "black"}, ax=axes,

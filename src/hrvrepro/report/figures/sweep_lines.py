@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from hrvrepro.datasets.catalog import title
-from hrvrepro.report.figures.ar_order import NAMES
-from hrvrepro.report.figures.common import look, short
+from hrvrepro.report.figures.ar_order import LOOKS, NAMES
+from hrvrepro.report.figures.common import short
 from hrvrepro.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, grid, shared_legend
 from hrvrepro.studies.ar_order import KNOWN
 from hrvrepro.studies.inputs import Paper
@@ -26,7 +26,7 @@ _AR_METRICS = {
     "hf_error_pct": "Error in HF (%)", "missed_peaks": "Missed peaks", "spurious_peaks": "Spurious peaks",
 }  # fmt: skip
 _PREFILTERS = {"none": ":", "once": "-", "zero_phase": "--"}
-_READINGS = ("wavelet", "level", "drop_details", "threshold_scale", "recovery", "drop_worst")
+READINGS = ("wavelet", "level", "drop_details", "threshold_scale", "region_from", "recovery", "drop_worst")
 
 
 def filter_order(table: pd.DataFrame, paper: Paper) -> Figures:
@@ -60,7 +60,7 @@ def _ar_panels(table: pd.DataFrame, across: str, label: str, real_metrics: list[
         own = table[(table.dataset == dataset) & (table.metric == metric)].sort_values(across)
         for (rule, prefilter), rows in own.groupby(["series", "prefilter"]):
             colour, name = (
-                look(list(NAMES)[::-1].index(str(rule)))["color"],
+                LOOKS[str(rule)][0],
                 f"{NAMES[str(rule)]}, prefilter {prefilter}",
             )
             axes.plot(rows[across], rows.value, _PREFILTERS[str(prefilter)], color=colour, label=name)
@@ -103,11 +103,11 @@ def wavelet_readings(table: pd.DataFrame, paper: Paper) -> Figures:
     curve.axhline(printed, color=RED, linestyle="--", label=f"printed, {printed} ± {tolerance}%")
     curve.set(ylabel="Error rate (%)", ylim=(0, None))
     curve.legend(loc="upper left")
-    options = [(key, value) for key in _READINGS for value in table[key].unique()]
+    options = [(key, value) for key in READINGS for value in table[key].unique()]
     for y, (key, value) in enumerate(options):
         chosen = x[(rows[key] == value).to_numpy()]
         choices.plot(
-            chosen, [y] * len(chosen), "|", color=(BLACK, BLUE)[_READINGS.index(key) % 2], markeredgewidth=2
+            chosen, [y] * len(chosen), "|", color=(BLACK, BLUE)[READINGS.index(key) % 2], markeredgewidth=2
         )
     choices.set_yticks(range(len(options)), [f"{key} = {value}" for key, value in options], fontsize=7)
     choices.set(xlabel="Readings, from the lowest error rate to the highest", ylim=(len(options) - 0.5, -0.5))

@@ -19,11 +19,7 @@ _MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 18, 3
 _SHIPPED: dict[str, tuple[set[str], set[str], Callable[[pd.DataFrame, Paper], Figures]]] = {
     "filter_order": ({"stress_index"}, {"p"}, sweep_lines.filter_order),
     "ar_spectra": ({"ar_order"}, {"fixed_order", "prefilter", "length_s"}, sweep_lines.ar_spectra),
-    "wavelet_readings": (
-        {"qrs_detection"},
-        {"wavelet", "level", "drop_details", "threshold_scale", "recovery", "drop_worst"},
-        sweep_lines.wavelet_readings,
-    ),
+    "wavelet_readings": ({"qrs_detection"}, set(sweep_lines.READINGS), sweep_lines.wavelet_readings),
     "cross_terms": (
         {"tf_kernels"},
         {"time_window_share", "lag_window_share", "analytic", "sigma"},
