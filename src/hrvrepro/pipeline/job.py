@@ -1,5 +1,6 @@
 """What every rule runs: `python -m hrvrepro.pipeline.job CONFIG LOG STEP [ARGUMENT ...]`."""
 
+import gc
 import sys
 import traceback
 from contextlib import suppress
@@ -33,4 +34,8 @@ def main(config: str, log: str, step: str, *arguments: str) -> int:
 
 
 if __name__ == "__main__":
-    raise SystemExit(main(*sys.argv[1:]))
+    # Jobs are short, and would spend a third of their imports and most of their exit collecting garbage.
+    gc.set_threshold(100_000)
+    status = main(*sys.argv[1:])
+    gc.freeze()
+    raise SystemExit(status)

@@ -19,6 +19,8 @@ LOCK = Path(".hrvrepro.lock")
 # Long enough for the processes of a run that was just killed to notice and end.
 LOCK_WAIT_S = 2.0
 ERROR_MARK = "hrvrepro: error: "
+# Raised for the jobs, so that glibc reuses a record's arrays and does not fault in new pages for the next.
+_MALLOC_LIMITS = ("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_")
 _held = ExitStack()
 
 
@@ -58,6 +60,8 @@ def start(overrides: Mapping[str, Any], is_main_process: bool) -> tuple[Plan, st
         plan = checked_plan(resolve(overrides))
         if is_main_process:
             _take_work_folder(plan)
+        for name in _MALLOC_LIMITS:
+            os.environ.setdefault(name, str(2**27))
         return plan, save_config(plan.config)
     except HrvreproError as error:
         raise SystemExit(f"{ERROR_MARK}{error}") from None
