@@ -44,7 +44,7 @@ def watched(command: list[str | Path], only: str | None = None) -> tuple[float, 
             with suppress(psutil.Error):
                 jobs = [child for child in process.children(recursive=True) if only in child.cmdline()]
                 peak_mb = max([peak_mb, *map(_tree_mb, jobs if only else [process])])
-            time.sleep(0.1)
+            time.sleep(0.25 if only else 0.05)
     if process.returncode:
         raise SystemExit(f"{command} failed")
     return time.perf_counter() - started_s, peak_mb

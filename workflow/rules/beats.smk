@@ -14,6 +14,8 @@ rule beats:
         state=lambda wildcards: plan.outside_state(detection(wildcards)),
     log:
         f"{OUT}/logs/beats-{{dataset}}-{{detector}}.log",
+    # Beats go before studies, so that the longest study does not start last and run alone.
+    priority: 10
     threads: 1
     resources:
         mem_mb=2000,

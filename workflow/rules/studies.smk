@@ -28,6 +28,7 @@ for study in plan.studies:
             paper=published(study)["paper"],
         log:
             f"{OUT}/logs/{study}.log",
+        priority: int(study == "detector_benchmark")
         threads: 1
         resources:
             mem_mb=2000,
