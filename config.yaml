@@ -31,6 +31,7 @@ recordings:
   min_intervals: 20       # with fewer, a recording is left out with its pair, and reported
   max_gap_s: 5            # spectra bridge gaps up to this long, and use the longest part between longer ones
   max_suspect_pct: 5      # a recording is flagged above this share of implausible intervals,
+  max_rmssd_inflation: 1.5  # if they raise its RMSSD by more than this factor,
   min_covered_pct: 85     # or if its intervals cover less than this share of its length
   exclude_flagged: false  # verdicts use all subjects, and the verdict without flagged ones stands beside
   # A band is withheld from shorter series. LF needs two cycles of 0.04 Hz, which a 1 min task just gives.

@@ -17,7 +17,7 @@ RISES = {"claim": "It rises", "published": "rises", "test": "wilcoxon", "directi
 
 def on(n, flagged=False, group=""):
     table = pd.DataFrame({"dataset": ["d"] * n, "flagged": flagged, "group": group})
-    return evidence.Tests(table, [Cohort("d", False, [], [], [])], Settings({"seed": 1, "resamples": 1000}))
+    return evidence.Tests(table, [Cohort("d", False, [], [])], Settings({"seed": 1, "resamples": 1000}))
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -48,6 +48,11 @@ def test_correlation_is_spearmans():
     x, y = np.random.default_rng(0).integers(0, 9, (2, 25))
     (found,) = on(25).correlation("x", pd.Series(x), pd.Series(y))
     assert found.ours == pytest.approx(stats.spearmanr(x, y).statistic)
+
+
+def test_four_subjects_in_perfect_order_are_two_of_24_orders():
+    (found,) = on(4).correlation("x", pd.Series([1, 2, 3, 4]), pd.Series([2, 3, 5, 9]))
+    assert found.p_value == pytest.approx(2 / 24)
 
 
 def test_the_interval_covers_no_effect_about_95_times_in_100():

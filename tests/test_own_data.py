@@ -86,7 +86,7 @@ def test_an_unusable_recording_goes_with_its_pair_and_is_reported(run):
     assert list(reasons.index) == ["broken", "no task"]
     assert "empty.txt" in reasons["broken"]
     assert "broken" in printed
-    assert read(out / "ar_order/subjects.csv").subject.tolist()[-2:] == ["NA", "no task"]
+    assert read(out / "ar_order/subjects.csv").subject.tolist()[-2:] == ["broken", "no task"]
 
 
 def test_verdicts_follow_the_recordings(run):
@@ -100,6 +100,27 @@ def test_a_changed_recording_is_read_again(run, folder):
     assert planned(*run[2]) == set()
     write_rr(folder / "empty.txt", 99, [Phase(100)])
     assert {"beats", "stress_index", "write_report"} <= planned(*run[2])
+
+
+def test_another_sheet_of_the_same_name_does_not_share_the_report(run, folder):
+    out, work = run[0], run[0].parents[1]
+    (other := folder / "other site").mkdir()
+    write_rr(other / "a.txt", 50, [Phase(200)])
+    (other / SHEET).write_text("subject,condition,file\n1,rest,a.txt\n")
+    hrvrepro(
+        "run",
+        "ar_order",
+        "--data",
+        other / SHEET,
+        "--workdir",
+        work,
+        "--sweep",
+        "recordings.min_intervals=20,999",
+    )
+    assert set(read(out / "claims.csv").study) == {"ar_order"}
+    page = (out / "index.html").read_text(encoding="utf-8")
+    assert "filter_order" not in page
+    assert "999 are needed" in page
 
 
 def test_all_mistakes_in_a_sheet_come_at_once_before_any_work(tmp_path):

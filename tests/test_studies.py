@@ -48,6 +48,26 @@ def test_missed_beats_are_counted_flagged_and_can_be_corrected():
     assert len(subject.parts["rest"].rr) == len(subject.parts["rest"].raw) + 19
 
 
+def test_one_missed_beat_or_a_constant_rhythm_raises_the_flag():
+    whole = heart(200)
+    series = (whole, Beats(np.delete(whole.times_s, 50)).rr(), RRSeries.of([800] * 200))
+    assert [cohort(segment("rest", rr)).quality[0]["flagged"] for rr in series] == [False, True, True]
+
+
+@pytest.mark.parametrize("study", [ar_order, tf_stress])
+def test_half_a_minute_gives_no_lf(study):
+    short = cohort(segment("rest", heart(33)), segment("task", heart(33, 1)))
+    with pytest.raises(InputError, match="LF needs 50 s"):
+        study.measure_subjects([short], settings(study.__name__.rpartition(".")[2]))
+
+
+def test_a_long_tasks_ratio_does_not_depend_on_the_common_clock_or_a_poor_recovery():
+    both = cohort(segment("rest", heart(99)), segment("task", heart(2000, 1)), segment("recovery", heart(30)))
+    clocks = [settings("tf_stress", task_s=task_s) for task_s in (88, 90, 900)]
+    ratios = [tf_stress.subject_table(tf_stress.measure_subjects([both], s), s).task_lf_hf[0] for s in clocks]
+    assert ratios == pytest.approx([ratios[0]] * 3, rel=0.002)
+
+
 def test_a_span_beyond_the_recording_is_reported():
     whole = heart(200)
     found = cohort(
@@ -55,7 +75,7 @@ def test_a_span_beyond_the_recording_is_reported():
     )
     assert list(found.subjects[0].parts) == ["rest", "task"]
     assert "ends at" in found.quality[1]["note"]
-    assert found.left_out[0]["reason"].startswith("recovery: 0 intervals")
+    assert found.subjects[0].problems["recovery"].startswith("0 intervals")
 
 
 def test_a_cohort_with_no_usable_subject_is_refused_with_the_reason():
@@ -79,7 +99,7 @@ def test_one_recording_is_transformed_whole_unless_it_has_a_long_gap():
     spans = {"rest": (0, 100), "task": (100, 200), "recovery": (200, 300)}
     for rr, expected in (
         (whole, [["rest", "task", "recovery"]]),
-        (whole.select(abs(whole.times_s - 50) > 10), [["rest"], ["task", "recovery"]]),
+        (whole.select(abs(whole.times_s - 20) > 10), [["rest"], ["task", "recovery"]]),
     ):
         (subject,) = cohort(*(segment(name, rr, *span) for name, span in spans.items())).subjects
         assert [list(piece.spans_s) for piece in tf_stress.pieces(subject, chosen)] == expected

@@ -109,6 +109,7 @@ claims:
 readings:
   - AIC searches the orders from 1 to the lesser of 45 and N/2.
   - The 0.5 Hz filter runs once, forwards. It is skipped where the mean interval is 1 s or more.
+  - An order below 1, or above two thirds of the intervals, is reported and not fitted.
   - LF and HF are percentages of the power from 0.015 to 0.4 Hz.
   - Like powers means that LF differs by under 2 points, by Wilcoxon's test against 2.
   - A spectrum's change with length is the share of its power that moves between 0.005 Hz bins, averaged over

@@ -51,7 +51,8 @@ figures:
   fig01: Fig. 1. The paper's three bands, on one subject's AR spectrum.
   fig05: Fig. 5. One series by a time-frequency distribution, the FFT and an AR model.
   fig06: Fig. 6. That distribution as a surface, with a slice at one time and one at one frequency.
-  fig11: Fig. 11. One subject's band powers and ratios. The task is stretched to a common length.
+  fig11: Fig. 11. One subject's band powers and ratios. The task is stretched to a common length. A ratio breaks
+    where a power is not positive, and its spikes there may leave the axis.
   fig12: Fig. 12. The group's LF/HF, as median and quartiles. Rest and task are drawn apart, as they may be
     separate recordings.
   fig13: Fig. 13. Poor against good performers, as median and quartiles.

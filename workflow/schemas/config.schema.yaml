@@ -53,6 +53,7 @@ properties:
       min_intervals: {type: integer, minimum: 10}
       max_gap_s: {type: number, minimum: 0}
       max_suspect_pct: *percent
+      max_rmssd_inflation: {type: number, minimum: 1}
       min_covered_pct: *percent
       exclude_flagged: *flag
       shortest_s: {<<: *section, properties: {vlf: *positive, lf: *positive, hf: *positive}}

@@ -70,7 +70,10 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
         raise InputError(
             f"--sweep {min(unknown)}: choose from {', '.join(config['sweeps'])}, or write KEY=VALUES"
         )
-    if grid := dict(_setting(text, as_list=True) for text in args.sweep if "=" in text):
+    grid: dict[str, list[Any]] = {}
+    for key, values in (_setting(text, as_list=True) for text in args.sweep if "=" in text):
+        grid.setdefault(key, []).extend(values)
+    if grid:
         named = [study for study in STUDIES if any(key.startswith(f"{study}.") for key in grid)]
         studies = named or config["studies"]
         sweeps["+".join(grid)] = {"grid": grid, **({"studies": studies} if studies else {})}

@@ -83,6 +83,20 @@ def merged(base: Config, overrides: Mapping[str, Any]) -> Config:
     return result
 
 
+def retyped(value: Any, default: Any) -> Any:
+    """Snakemake's `--config` hands over nested numbers, flags and nulls as text.
+
+    >>> retyped({"stress_index": {"p": "20"}, "data": "007"}, defaults())
+    {'stress_index': {'p': 20}, 'data': '007'}
+    """
+    if isinstance(value, dict) and isinstance(default, dict):
+        return {key: retyped(inner, default.get(key, "")) for key, inner in value.items()}
+    if isinstance(value, list) and isinstance(default, list) and default:
+        return [retyped(item, default[0]) for item in value]
+    is_text = isinstance(default, str) or (default is None and not re.fullmatch(r"null|\d+", str(value)))
+    return parse(value, "--config") if isinstance(value, str) and not is_text else value
+
+
 def _sweep_override(sweeps: Config, key: str, value: Any) -> Config:
     name, _, rest = key.partition(".")
     if rest.startswith("grid."):
@@ -129,6 +143,9 @@ def _conflicts(config: Config) -> Iterator[str]:
         for name, (low, high) in config[study]["bands_hz"].items():
             if not low < high <= nyquist_hz:
                 yield f"{study}.bands_hz.{name}: give [low, high] with low < high <= {nyquist_hz:g}"
+    shortest_s = config["recordings"]["shortest_s"]["lf"]
+    if min(config["ar_order"]["length_s"], *config["ar_order"]["lengths_s"]) < shortest_s:
+        yield f"ar_order.length_s and lengths_s: LF needs {shortest_s:g} s (recordings.shortest_s.lf)"
     qrs, fir = config["qrs_detection"], config["fir_chain"]
     if max(qrs["drop_details"], default=0) > qrs["level"] or len(qrs["drop_details"]) >= qrs["level"]:
         yield f"qrs_detection.drop_details: name some, not all, of the levels from 1 to {qrs['level']}"

@@ -75,10 +75,9 @@ class Study:
         save_both(figure, self.folder / name, self.inputs.simulated)
         display(Image((self.folder / f"{name}.png").read_bytes(), alt=self._caption("figures", name)))
 
-    def recordings(self, more_left_out: Iterable[dict[str, str]] = ()) -> None:
+    def recordings(self, left_out: list[dict[str, str]]) -> None:
         """Report each recording's suspect beats, and the subjects that had to be left out."""
         quality = cohort.quality_table(self.inputs.cohorts)
-        left_out = [*(row for c in self.inputs.cohorts for row in c.left_out), *more_left_out]
         self.table("quality", quality)
         self.table("left_out", pd.DataFrame(left_out, columns=["dataset", "subject", "reason"]))
         self._manifest["left_out"] = left_out

@@ -11,7 +11,7 @@ from hrvrepro.datasets.cache import is_intact, receipt_path
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.errors import HrvreproError
 from hrvrepro.files import digest_of, exclusive, write_json, writing
-from hrvrepro.pipeline.config import Config, resolve
+from hrvrepro.pipeline.config import Config, defaults, resolve, retyped
 from hrvrepro.pipeline.lifetime import OWNER, end_with, owners
 from hrvrepro.pipeline.plan import Plan
 
@@ -57,7 +57,7 @@ def _take_work_folder(plan: Plan) -> None:
 def start(overrides: Mapping[str, Any], is_main_process: bool) -> tuple[Plan, str]:
     """For the Snakefile: the plan, and the file from which its jobs rebuild it."""
     try:
-        plan = checked_plan(resolve(overrides))
+        plan = checked_plan(resolve(retyped(dict(overrides), defaults())))
         if is_main_process:
             _take_work_folder(plan)
         for name in _MALLOC_LIMITS:

@@ -54,7 +54,14 @@ def plain_log(axes: Axes, which: str = "y") -> None:
     axes.set(**{f"{which}scale": "log"})
     axis = axes.yaxis if which == "y" else axes.xaxis
     axis.set_major_formatter(mpl.ticker.StrMethodFormatter("{x:g}"))
-    axis.set_minor_formatter(mpl.ticker.NullFormatter())
+
+    def minor(value: float, position: float) -> str:
+        """The fewer decades there are, the more ticks between them need a number."""
+        low, high = sorted(axis.get_view_interval())
+        digits = "" if high > 200 * low else "25" if high > 5 * low else "123456789"
+        return f"{value:g}" if f"{value:e}"[0] in digits else ""
+
+    axis.set_minor_formatter(minor)
 
 
 def mark_bands(axes: Axes, bands_hz: Mapping[str, tuple[float, float]]) -> None:
@@ -77,7 +84,9 @@ def save(figure: Figure, path: Path) -> None:
 def save_both(figure: Figure, stem: Path, simulated: bool) -> None:
     """PNG and PDF. A figure of simulated data says so itself, since it may travel without its caption."""
     if simulated:
-        figure.text(1, 1, "simulated data", ha="right", va="top", color=RED, fontsize=8, style="italic")
+        figure.text(
+            0.995, 0.997, "simulated data", ha="right", va="top", color=RED, fontsize=8, style="italic"
+        )
         engine = figure.get_layout_engine()
         if isinstance(engine, ConstrainedLayoutEngine) and engine.get()["rect"][3] == 1:
             engine.set(rect=(0, 0, 1, 1 - 0.12 / figure.get_figheight()))
@@ -89,10 +98,11 @@ def save_both(figure: Figure, stem: Path, simulated: bool) -> None:
         save(figure, stem.with_name(f"{stem.name}.pdf"))
 
 
-def explain(axes: Axes, reason: str) -> None:
+def explain(axes: Axes, reason: str, keep_axes: bool = False) -> None:
     """Say why a panel is empty."""
     axes.text(0.5, 0.5, reason, transform=axes.transAxes, ha="center", va="center", color=GREY, wrap=True)
-    axes.set_axis_off()
+    if not keep_axes:
+        axes.set_axis_off()
 
 
 def shared_legend(figure: Figure, columns: int = 4) -> None:

@@ -24,6 +24,8 @@ KNOWN = "known spectrum"
 _TOP_HZ = BANDS_HZ["hf"][1]
 # A 3 min recording loses a beat at each end, and perhaps its padding.
 _LENGTH_SLACK = 0.97
+# Of the intervals. The paper itself goes past a half, with order 34 on one minute.
+_HIGHEST_ORDER_SHARE = 2 / 3
 _CHANGE_BINS = 77
 _PEAK_PROMINENCE = 0.1
 _PEAK_REACH_HZ = 0.025
@@ -71,7 +73,9 @@ def fit(rr: RRSeries, length_s: float, settings: Settings) -> Fit:
     series = ar.even_series(rr, settings.prefilter, settings.cutoff_hz)
     orders = {rule: series.order(rule, settings.lowest_hz, settings.highest_aic_order) for rule in ar.RULES}
     orders["fixed"] = settings.fixed_order or orders["fixed"]
-    spectra = {rule: series.spectrum(p) for rule, p in orders.items() if 1 <= p < len(series.times_s) - 1}
+    spectra = {
+        rule: series.spectrum(p) for rule, p in orders.items() if 1 <= p <= _HIGHEST_ORDER_SHARE * len(rr)
+    }
     return Fit(rr, series, orders, spectra, settings.lowest_hz)
 
 
@@ -90,7 +94,7 @@ class Fits:
 
 def measure_subjects(cohorts: list[Cohort], settings: Settings) -> Measured[Fits]:
     def fits(subject: Subject) -> Fits:
-        rr = unbroken(subject.parts["rest"].rr, settings.recordings)
+        rr = unbroken(subject.parts["rest"].rr, settings.recordings, needs_lf=True)
         lengths_s = (
             sorted(settings.lengths_s) if rr.duration_s >= _LENGTH_SLACK * max(settings.lengths_s) else []
         )
@@ -230,7 +234,7 @@ def extremes(measured: Measured[Fits]) -> list[Subject]:
     """The slowest and the fastest heart, among those with no flag if there are any."""
     subjects = [s for s in measured.results if not s.parts["rest"].flagged] or list(measured.results)
     ranked = sorted(subjects, key=lambda subject: -measured.results[subject].main.series.dt_s)
-    return [ranked[0], ranked[-1]]
+    return list(dict.fromkeys([ranked[0], ranked[-1]]))
 
 
 def summarise(inputs: Inputs, settings: Settings, paper: Paper) -> Summary:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from hrvrepro.errors import InputError
 from hrvrepro.hrv.correction import Corrected, correct, suspect
+from hrvrepro.hrv.time_domain import time_domain
 from hrvrepro.signals import Floats, Recording, RRSeries
 from hrvrepro.studies.inputs import Settings
 
@@ -52,10 +53,13 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Subject:
+    """`problems` says why a condition that the sheet lists is not among the `parts`."""
+
     dataset: str
     name: str
     group: str
     parts: dict[str, Part]
+    problems: dict[str, str]
 
     def key(self, conditions: Iterable[str] = PAIR) -> dict[str, Any]:
         """The first columns of every table of subjects."""
@@ -68,7 +72,6 @@ class Cohort:
     name: str
     simulated: bool
     subjects: list[Subject]
-    left_out: list[dict[str, str]]
     quality: list[dict[str, Any]]
 
 
@@ -77,15 +80,23 @@ def _part(segment: Segment, fixed: Corrected, rules: Settings) -> tuple[Part, di
     first_s, last_s = segment.whole_span_s
     start_s, end_s = max(first_s, segment.start_s or 0), min(last_s, segment.end_s or np.inf)
     raw, length_s = segment.whole.between(start_s, max(start_s, end_s)), max(end_s - start_s, 0)
-    n_suspect = int(suspect(raw).sum())
-    suspect_pct = 100 * n_suspect / max(len(raw), 1)
+    doubted = suspect(raw)
+    n_suspect, suspect_pct = int(doubted.sum()), 100 * doubted.sum() / max(len(raw), 1)
     covered_pct = min(100.0, raw.rr_ms.sum() / 10 / length_s) if length_s else 0.0
-    flagged = bool(suspect_pct > rules.max_suspect_pct or covered_pct < rules.min_covered_pct)
+    rmssd_ms, trusted_ms = (time_domain(rr)["rmssd_ms"] for rr in (raw, raw.select(~doubted)))
+    # NaN where the intervals do not vary, which no heart's do.
+    inflation = rmssd_ms / trusted_ms if trusted_ms > 1e-6 else np.nan
+    flagged = not (
+        suspect_pct <= rules.max_suspect_pct
+        and covered_pct >= rules.min_covered_pct
+        and inflation <= rules.max_rmssd_inflation
+    )
     changed_s = fixed.changed_s[(fixed.changed_s > start_s) & (fixed.changed_s <= end_s)]
     past_end = bool(max(segment.end_s or 0, segment.start_s or 0) > last_s + _END_SLACK_S)
     facts = {
         "length_s": length_s, "intervals": len(raw), "suspect": n_suspect, "suspect_pct": suspect_pct,
         "gaps": raw.n_gaps, "covered_pct": covered_pct, "corrected": len(changed_s), "flagged": flagged,
+        "rmssd_inflation": inflation,
         "note": f"the recording ends at {last_s:.0f} s, before the sheet says" * past_end,
     }  # fmt: skip
     rr = fixed.rr.between(start_s, max(start_s, end_s))
@@ -93,12 +104,12 @@ def _part(segment: Segment, fixed: Corrected, rules: Settings) -> tuple[Part, di
 
 
 def assemble(name: str, simulated: bool, detector: str, segments: list[Segment], rules: Settings) -> Cohort:
-    """An unusable rest or task takes its subject out. An unusable recovery goes alone."""
+    """Every subject of the sheet, in its order. `measure` leaves out those that a study cannot use."""
     corrected = cache(lambda whole: correct(whole, rules.correction))
     by_subject: dict[str, list[Segment]] = {}
     for segment in sorted(segments, key=lambda segment: segment.line):
         by_subject.setdefault(segment.subject, []).append(segment)
-    subjects, left_out, quality = [], [], []
+    subjects, quality = [], []
     for subject, own in by_subject.items():
         parts, problems = {}, {}
         for segment in sorted(own, key=lambda segment: _CONDITIONS.index(segment.condition)):
@@ -114,14 +125,9 @@ def assemble(name: str, simulated: bool, detector: str, segments: list[Segment],
             quality.append(
                 {"dataset": name, "subject": subject, "condition": condition, "beats_by": beats_by} | facts
             )
-        if problems:
-            reason = "; ".join(f"{condition}: {problem}" for condition, problem in problems.items())
-            reason += " (rest and task are kept)" * (list(problems) == ["recovery"])
-            left_out.append({"dataset": name, "subject": subject, "reason": reason})
-        if not set(problems) & set(PAIR):
-            parts = {condition: part for condition, part in parts.items() if condition not in problems}
-            subjects.append(Subject(name, subject, own[0].group, parts))
-    return Cohort(name, simulated, subjects, left_out, quality)
+        parts = {condition: part for condition, part in parts.items() if condition not in problems}
+        subjects.append(Subject(name, subject, own[0].group, parts, problems))
+    return Cohort(name, simulated, subjects, quality)
 
 
 def quality_table(cohorts: list[Cohort]) -> pd.DataFrame:
@@ -135,6 +141,7 @@ def quality_table(cohorts: list[Cohort]) -> pd.DataFrame:
         "length_s",
         *counts,
         "suspect_pct",
+        "rmssd_inflation",
         "covered_pct",
     ]
     rows = [row for cohort in cohorts for row in cohort.quality]
@@ -167,12 +174,13 @@ def measure(
     for subject in (subject for cohort in cohorts for subject in cohort.subjects):
         try:
             if missing := [condition for condition in needs if condition not in subject.parts]:
-                raise InputError(f"the sheet lists no {' or '.join(missing)}")
+                raise InputError(
+                    "; ".join(f"{c}: {subject.problems.get(c, 'not in the sheet')}" for c in missing)
+                )
             results[subject] = function(subject)
         except InputError as error:
             left_out.append({"dataset": subject.dataset, "subject": subject.name, "reason": str(error)})
     if not results:
-        reasons = [*(row for cohort in cohorts for row in cohort.left_out), *left_out]
-        listed = "; ".join(f"{row['subject']}: {row['reason']}" for row in reasons[:3])
+        listed = "; ".join(f"{row['subject']}: {row['reason']}" for row in left_out[:3])
         raise InputError(f"no subject is usable ({listed}). Fix the recordings, the sheet or the settings.")
     return Measured(cohorts, results, left_out)

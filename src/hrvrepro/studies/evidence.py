@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from hrvrepro.studies.cohort import Cohort
 from hrvrepro.studies.inputs import Settings
 
 METRIC_COLUMNS = ["dataset", "series", "metric", "value", "n"]
+_MOST_FOR_EXACT_RHO = 8
 
 
 @dataclass(frozen=True)
@@ -102,13 +104,21 @@ def _mann_whitney(
     )  # fmt: skip
 
 
+def _spearman_p(x: Floats, y: Floats) -> float:
+    """Exact for a few subjects, where the usual t approximation is far too small."""
+    if len(x) > _MOST_FOR_EXACT_RHO:
+        return float(stats.spearmanr(x, y).pvalue)
+    rhos = np.abs(_rank_correlation(x, y[np.array(list(permutations(range(len(y)))))]))
+    return float(np.mean(rhos >= rhos[0] - 1e-12))
+
+
 def _spearman(base: Evidence, rows: pd.DataFrame, statistics: Settings) -> Evidence:
     x, y = rows.x.to_numpy(float), rows.y.to_numpy(float)
     if len(x) < 4 or not np.ptp(x) or not np.ptp(y):
         return replace(base, untestable="A correlation needs at least four subjects whose values differ.")
     rho, picks = float(_rank_correlation(x, y)), draws(len(x), statistics)
     return replace(
-        base, ours=rho, effect=rho, p_value=float(stats.spearmanr(x, y).pvalue),
+        base, ours=rho, effect=rho, p_value=_spearman_p(x, y),
         detail=f"The signs agree in {np.sum(np.sign(x) == np.sign(y))} of {len(x)}.",
         interval=interval(_rank_correlation(x[picks], y[picks])),
     )  # fmt: skip
@@ -156,6 +166,8 @@ class Tests:
             own = self.table.dataset == cohort.name
             flagged = own & self.table.flagged
             clean = on(cohort, values[own & ~flagged]) if flagged.any() else None
+            if clean and flagged.equals(own):
+                clean = replace(clean, untestable="Every subject is flagged.")
             yield replace(on(cohort, values[own]), without_flagged=clean)
 
 

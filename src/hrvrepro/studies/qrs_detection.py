@@ -43,7 +43,8 @@ def table1(records: pd.DataFrame, settings: Settings, paper: Paper) -> pd.DataFr
         {"source": f"ours, less the worst {kept.dropped}", **kept},
         {"source": "printed", **paper["table1"]},
     ]
-    return pd.DataFrame(rows)[["source", "records", "beats", *scores.RATES]].astype({"records": "Int64"})
+    table = pd.DataFrame(rows).assign(dataset=[records.dataset[0]] * 2 + ["mitdb"])
+    return table[["source", "dataset", "records", "beats", *scores.RATES]].astype({"records": "Int64"})
 
 
 def measure_subjects(cohorts: list[Cohort], settings: Settings) -> Measured[dict[str, Any]]:

@@ -21,12 +21,16 @@ def ratio(above: float, below: float) -> float:
     return above / below if above >= 0 and below > 0 else np.nan
 
 
-def unbroken(rr: RRSeries, rules: Settings) -> RRSeries:
-    """The part of a series that a spectrum may use."""
+def unbroken(rr: RRSeries, rules: Settings, needs_lf: bool = False) -> RRSeries:
+    """The part of a series that a spectrum may use. `needs_lf` refuses one too short for that band."""
     stretch = longest_stretch(rr, rules.max_gap_s)
     if len(stretch) < rules.min_intervals:
         raise InputError(
             f"gaps leave only {len(stretch)} intervals in a row, and {rules.min_intervals} are needed"
+        )
+    if needs_lf and stretch.duration_s < rules.shortest_s["lf"]:
+        raise InputError(
+            f"LF needs {rules.shortest_s['lf']:g} s with no long gap, and there are {stretch.duration_s:.0f}"
         )
     return stretch
 

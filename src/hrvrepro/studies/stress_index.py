@@ -80,7 +80,7 @@ def evidence(cohorts: list[Cohort], subjects: pd.DataFrame, settings: Settings) 
     )
     yield from tests.paired("i_freq_falls", -subjects.comparison_freq, TOO_SHORT)
     yield from tests.correlation(
-        "indices_agree", subjects.comparison_time, subjects.comparison_freq, TOO_SHORT
+        "indices_agree", subjects.comparison_time, subjects.comparison_freq, "No subject has both indices."
     )
 
 

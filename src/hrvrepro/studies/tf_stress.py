@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.integrate import cumulative_trapezoid
 
+from hrvrepro.errors import InputError
 from hrvrepro.hrv import ar
 from hrvrepro.hrv.resample import gap_lengths_s, resample
 from hrvrepro.hrv.spectra import Spectrum, periodogram
@@ -44,7 +46,7 @@ def _follows(earlier: Part, later: Part, settings: Settings) -> bool:
 
 
 def pieces(subject: Subject, settings: Settings) -> list[Piece]:
-    """No piece crosses a join between recordings, or a long gap."""
+    """No piece crosses a join between recordings, or a long gap. A short, lone recovery has none."""
     runs: list[dict[str, Part]] = []
     previous = None
     for condition, part in subject.parts.items():
@@ -54,7 +56,13 @@ def pieces(subject: Subject, settings: Settings) -> list[Piece]:
     found = []
     for run in runs:
         first, *_, last = 2 * list(run.values())
-        rr = unbroken(first.whole.between(first.span_s[0], last.span_s[1]), settings.recordings)
+        whole = first.whole.between(first.span_s[0], last.span_s[1])
+        try:
+            rr = unbroken(whole, settings.recordings, needs_lf=True)
+        except InputError as error:
+            if list(run) == ["recovery"]:
+                continue
+            raise InputError(f"{' and '.join(run)}: {error}") from None
         spans_s = {
             c: (max(p.span_s[0], rr.times_s[0]), min(p.span_s[1], rr.times_s[-1])) for c, p in run.items()
         }
@@ -102,6 +110,15 @@ class Course:
         return {"lf_hf": ratio(lf, hf), "mf_ratio": ratio(mf, lf + hf)}
 
 
+def _means_around(at_s: Floats, width_s: float, times_s: Floats, values: Floats) -> Floats:
+    """Means and not samples, since a long task puts many swings into each step of the common clock."""
+    area = cumulative_trapezoid(values, times_s, initial=0)
+    low_s, high_s = (
+        np.clip(at_s + side * max(width_s, 2 * STEP_S) / 2, times_s[0], times_s[-1]) for side in (-1, 1)
+    )
+    return (np.interp(high_s, times_s, area) - np.interp(low_s, times_s, area)) / (high_s - low_s)
+
+
 def course(subject: Subject, settings: Settings) -> Course:
     frames, task_s, joined = [], 0.0, set[str]()
     clock_s = protocol_times_s(settings)
@@ -115,15 +132,11 @@ def course(subject: Subject, settings: Settings) -> Course:
             else:
                 own_s = end_s + times_s if condition == "rest" else start_s + times_s - settings.task_s
             own_s = np.where((own_s >= start_s) & (own_s <= end_s), own_s, np.nan)
-            columns = {
-                "time_s": times_s,
-                "condition": condition,
-                "rr_ms": np.interp(own_s, piece.rr.times_s, piece.rr.rr_ms),
-            }
+            width_s = STEP_S * (task_s / settings.task_s if condition == "task" else 1)
+            columns = {"time_s": times_s, "condition": condition}
             for band in BANDS:
-                columns[f"{band}_ms2"] = np.interp(
-                    own_s, found.times, found.band_power(*settings.bands_hz[band])
-                )
+                power_ms2 = found.band_power(*settings.bands_hz[band])
+                columns[f"{band}_ms2"] = _means_around(own_s, width_s, found.times, power_ms2)
             frames.append(pd.DataFrame(columns))
     traces = pd.concat(frames, ignore_index=True)
     lf, mf, hf = (traces[f"{band}_ms2"].where(traces[f"{band}_ms2"] > 0) for band in BANDS)

@@ -90,7 +90,10 @@ def _cohort_recording(rows: list[SheetRow], locate: Detector | None, rate_hz: fl
             rr = content
             entry |= {"start_s": max(0.0, rr.start_s), "end_s": float(rr.times_s[-1])}
     except InputError as error:
-        return entry | {"error": str(error).replace(str(file), file.name)}
+        message = str(error).replace(str(file), file.name)
+        return entry | {
+            "error": message + " (In a sample sheet, each --option is a column.)" * (" --" in message)
+        }
     after_gap = np.flatnonzero(rr.after_gap).tolist()
     return entry | {"times_s": rr.times_s.tolist(), "rr_ms": rr.rr_ms.tolist(), "after_gap": after_gap}
 

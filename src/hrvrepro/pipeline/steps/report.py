@@ -53,19 +53,29 @@ def _provenance(plan: Plan, studies: list[dict[str, Any]]) -> dict[str, Any]:
     }
 
 
+def _manifests(plan: Plan) -> list[dict[str, Any]]:
+    """This run's studies and sweeps, and those kept from earlier runs on the same recordings.
+
+    Two sample sheets of one name share a folder, and their results must not meet in one report.
+    """
+    asked = [*map(plan.manifest, plan.studies), *map(plan.sweep_manifest, plan.sweeps)]
+    found = [read_json(Path(path)) | {"kept": path not in asked} for path in [*asked, *plan.kept()]]
+    digests: dict[str, str] = {}
+    for manifest in found:
+        digests = manifest["data_digests"] | digests
+    return [manifest for manifest in found if manifest["data_digests"].items() <= digests.items()]
+
+
 def run(plan: Plan) -> None:
-    folder, kept = Path(plan.folder), plan.kept()
-
-    def manifests(paths: list[str]) -> list[dict[str, Any]]:
-        return [read_json(Path(path)) | {"kept": path in kept} for path in paths if Path(path).is_file()]
-
-    studies = manifests([plan.manifest(study) for study in STUDIES])
-    sweeps = manifests(
-        [*map(plan.sweep_manifest, plan.sweeps), *(p for p in kept if p.endswith("sweep.json"))]
-    )
-    claims = pd.DataFrame(
-        [row for study in studies for row in study["claims"]], columns=COLUMNS, dtype=object
-    )
+    folder, manifests = Path(plan.folder), _manifests(plan)
+    studies = [manifest for study in STUDIES for manifest in manifests if manifest.get("study") == study]
+    sweeps = [manifest for manifest in manifests if "sweep" in manifest]
+    rows = [
+        row | {"detail": (row["detail"] + " From an earlier run." * study["kept"]).strip()}
+        for study in studies
+        for row in study["claims"]
+    ]
+    claims = pd.DataFrame(rows, columns=COLUMNS, dtype=object)
     tables.save(claims, folder / "claims", "Verdicts on the papers' claims.")
     provenance = _provenance(plan, studies)
     write_json(folder / "provenance.json", provenance)

@@ -15,7 +15,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_text
 from hrvrepro.pipeline.code import code_of
 from hrvrepro.pipeline.grids import Point
-from hrvrepro.pipeline.inputs import load
+from hrvrepro.pipeline.inputs import data_digests, load
 from hrvrepro.pipeline.launch import PROGRESS_MARK
 from hrvrepro.pipeline.plan import Plan
 from hrvrepro.pipeline.published import published, published_path
@@ -46,7 +46,7 @@ def _compute(point: Point, paths: list[str]) -> dict[str, Any]:
             inputs, settings, paper
         )
     except InputError as error:
-        raise InputError(f"at {point.values}: {error}") from error
+        return {"simulated": inputs.simulated, "rows": [], "failed": str(error)}
     claims = claims_table(point.study, paper, evidence, settings.recordings.exclude_flagged)
     claims = claims[claims.verdict != "untestable"].rename(columns={"id": "metric", "ours": "value"})
     table = pd.concat([metrics, claims.assign(series="claim")]).reindex(columns=_COLUMNS)
@@ -63,6 +63,7 @@ def _label(value: Any) -> Any:
 def run(plan: Plan, name: str) -> None:
     sweep, folder = plan.sweeps[name], Path(plan.sweep_manifest(name)).parent
     keys = list(dict.fromkeys(key for point in sweep.points for key in point.values))
+    failures, digests = [], dict[str, str]()
     rows, computed, simulated, shown_s = [], 0, False, time.monotonic()
     for done, point in enumerate(sweep.points):
         paths = plan.inputs(point.study, point.config)
@@ -74,10 +75,15 @@ def run(plan: Plan, name: str) -> None:
             result = read_json(stored)
         if result is None:
             result, computed = _compute(point, paths), computed + 1
+            result["data_digests"] = data_digests(paths, Path.cwd())
             write_json(stored, result, indent=None)
         swept = {key: _label(point.values[key]) if key in point.values else None for key in keys}
         rows += [{**swept, "study": point.study, **row} for row in result["rows"]]
         simulated |= result["simulated"]
+        digests |= result["data_digests"]
+        if "failed" in result:
+            failures.append(f"at {point.values}: {result['failed']}")
+            print(f"{PROGRESS_MARK}{name} has no result {failures[-1]}", file=sys.stderr)
         if time.monotonic() - shown_s > _PROGRESS_EVERY_S:
             shown_s = time.monotonic()
             print(f"{PROGRESS_MARK}{name}: {done + 1} of {len(sweep.points)} points", file=sys.stderr)
@@ -86,6 +92,8 @@ def run(plan: Plan, name: str) -> None:
         file=sys.stderr,
     )
 
+    if not rows:
+        raise InputError(f"the sweep {name} has no result {failures[0]}")
     table = pd.DataFrame(rows).astype({"value": float, "p_value": float})
     write_text(folder / "table.csv", tables.csv_text(table))
     figures = sweep_figures(name, table, keys, sweep.plot, published(sweep.studies[0]))
@@ -95,7 +103,5 @@ def run(plan: Plan, name: str) -> None:
         save_both(figure, folder / stem, simulated)
     captions = {stem: "Simulated data. " * simulated + caption for stem, (_, caption) in figures.items()}
     manifest = {"format": 1, "sweep": name, "studies": sweep.studies, "points": len(sweep.points)}
-    write_json(
-        Path(plan.sweep_manifest(name)),
-        manifest | {"grid": plan.config["sweeps"][name]["grid"], "figures": captions},
-    )
+    manifest |= {"grid": plan.config["sweeps"][name]["grid"], "figures": captions, "failures": failures}
+    write_json(Path(plan.sweep_manifest(name)), manifest | {"data_digests": digests})

@@ -20,7 +20,7 @@ _ERRORS = {
 
 
 def tachograms(measured: Measured[Fits]) -> Figure:
-    figure, (row,) = grid(1, 2, height=2.6, sharex=True, sharey=True)
+    figure, (row,) = grid(1, len(extremes(measured)), height=2.6, sharex=True, sharey=True)
     for axes, subject in zip(row, extremes(measured), strict=True):
         fit = measured.results[subject].main
         axes.plot(range(1, len(fit.rr) + 1), fit.rr.rr_ms, ".-", color=BLUE, markersize=3, linewidth=0.7)
@@ -61,7 +61,7 @@ def _draw(axes: Axes, fit: Fit, rules: tuple[str, ...], heading: str) -> None:
 
 
 def against_proposed(measured: Measured[Fits], rule: str) -> Figure:
-    figure, (row,) = grid(1, 2, height=2.8)
+    figure, (row,) = grid(1, len(extremes(measured)), height=2.8)
     for axes, subject in zip(row, extremes(measured), strict=True):
         _draw(axes, measured.results[subject].main, (rule, "proposed"), who(subject))
     return figure

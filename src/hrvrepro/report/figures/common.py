@@ -1,6 +1,6 @@
 """Panels that several studies draw."""
 
-import textwrap
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from matplotlib.image import AxesImage
 from hrvrepro.datasets.catalog import title
 from hrvrepro.hrv.spectra import Spectrum
 from hrvrepro.hrv.timefreq import TimeFrequency
-from hrvrepro.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, grid
+from hrvrepro.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, explain, grid
 from hrvrepro.signals import Floats, RRSeries
 from hrvrepro.studies.cohort import Subject
 
@@ -23,7 +23,7 @@ _MARKERS = "os^vDPX*<>"
 _MOST_NAMED = 40
 
 
-def look(index: int) -> dict[str, str]:
+def look(index: int) -> dict[str, Any]:
     """A colour and a marker for the index-th series, so that colour is never the only cue."""
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
@@ -36,19 +36,15 @@ def who(subject: Subject) -> str:
     return f"{short(title(subject.dataset), 14)} {short(subject.name, 16)}"
 
 
-def wrapped(text: str, width: int) -> str:
-    return textwrap.fill(text, width, break_long_words=False)
-
-
 def broken(rr: RRSeries, values: Floats, origin_s: float = 0.0) -> tuple[Floats, Floats]:
     """Times and values with NaN at each gap, so that no line crosses one."""
     gaps = np.flatnonzero(rr.after_gap)
     return np.insert(rr.times_s - origin_s, gaps, np.nan), np.insert(values, gaps, np.nan)
 
 
-def draw_spectrum(axes: Axes, spectrum: Spectrum, **options: object) -> None:
+def draw_spectrum(axes: Axes, spectrum: Spectrum, **options: Any) -> None:
     shown = spectrum.freqs_hz <= TOP_HZ
-    axes.plot(spectrum.freqs_hz[shown], spectrum.psd_ms2_hz[shown], **options)  # type: ignore[arg-type]
+    axes.plot(spectrum.freqs_hz[shown], spectrum.psd_ms2_hz[shown], **options)
     axes.set(xlim=(0, TOP_HZ), xlabel="Frequency (Hz)", ylabel=PSD_LABEL)
 
 
@@ -74,12 +70,18 @@ def per_subject(
         ends = values if line is None or len(series) > 1 else values.assign(line=line)
         axes.vlines(x, ends.min(axis=1), ends.max(axis=1), color="#BBBBBB", linewidth=0.8)
         for marker, (column, (name, colour)) in zip(_MARKERS, series.items(), strict=False):
-            axes.scatter([], [], 18, colour, marker, label=name)
+            axes.scatter([], [], 18, colour, marker=marker, label=name)
             faces = np.where(own.flagged, "white", colour)
-            axes.scatter(x, values[column], 18, faces, marker, edgecolors=colour, zorder=3)
+            axes.scatter(x, values[column], 18, faces, marker=marker, edgecolors=colour, zorder=3)
         if line is not None:
             axes.axhline(line, color=GREY, linewidth=0.8)
         if len(own) <= _MOST_NAMED:
             axes.set_xticks(x, [short(name, 14) for name in own.subject], rotation=90, fontsize=6)
         axes.set(title=short(title(str(dataset)), 60), xlabel="Subject", ylabel=label, xlim=(0, len(own) + 1))
+        if values.iloc[:, -1].isna().all():
+            explain(
+                axes,
+                f"No subject has a value of {list(series.values())[-1][0]}: see subjects.csv.",
+                keep_axes=True,
+            )
     return figure

@@ -104,6 +104,8 @@ def traces(measured: Measured[Values], settings: Settings) -> Figure:
             axes.plot(np.arange(1, len(rr) + 1), values, color=CONDITION_COLOURS[condition], linewidth=0.8)
             axes.set(xlabel="Beat number", ylabel=label)
             axes.label_outer()
+            if np.isnan(values).all():
+                explain(axes, f"Needs {settings.p + 2} varying intervals in a row.", keep_axes=True)
         axes.axhline(1, color=GREY, linewidth=0.8, linestyle=":")
         column[0].set_title(f"{who(subject)}, {condition} (p = {settings.p})")
     figure.align_ylabels()

@@ -4,17 +4,19 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hrvrepro.datasets.catalog import title
 from hrvrepro.errors import InputError
 from hrvrepro.report.figures import sweep_grids, sweep_lines
-from hrvrepro.report.figures.common import look, short, wrapped
+from hrvrepro.report.figures.common import look, short
 from hrvrepro.report.style import explain, grid, shared_legend
 from hrvrepro.studies.inputs import Paper
 
 Figures = dict[str, tuple[Figure, str]]
-_MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 18, 3
+_MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 40, 3
+_LEGEND_ROW_INCHES = 0.2
 # By name: the study and keys that the figures need, and what draws them.
 _SHIPPED: dict[str, tuple[set[str], set[str], Callable[[pd.DataFrame, Paper], Figures]]] = {
     "filter_order": ({"stress_index"}, {"p"}, sweep_lines.filter_order),
@@ -29,35 +31,41 @@ _SHIPPED: dict[str, tuple[set[str], set[str], Callable[[pd.DataFrame, Paper], Fi
 }
 
 
-def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str]) -> Figure:
-    """A panel for each metric, against the key with the most values, with a line for each of the rest."""
-    across = max(keys, key=lambda key: table[key].nunique())
-    table = table[table[across].notna()]
-    numeric = table[across].map(lambda value: not isinstance(value, str)).all()
-    table = table.sort_values(across, kind="stable") if numeric else table.astype({across: str})
+def _panel(axes: Axes, rows: pd.DataFrame, keys: list[str], looks: dict[str, int]) -> None:
+    """One metric against the key with the most values, with a line for each of the rest."""
+    across = max(keys, key=lambda key: rows[key].nunique())
+    rows, others = rows[rows[across].notna()], [key for key in keys if key != across]
+    numeric = rows[across].map(lambda value: not isinstance(value, str)).all()
+    rows = rows.sort_values(across, kind="stable") if numeric else rows.astype({across: str})
+    for (dataset, series, *values), own in rows.groupby(
+        ["dataset", "series", *others], sort=False, dropna=False
+    ):
+        named = [f"{key}={value}" for key, value in zip(others, values, strict=True) if pd.notna(value)]
+        label = ", ".join([short(title(str(dataset))), *[str(series)] * (series != "claim"), *named])
+        axes.plot(
+            own[across], own.value, markersize=3, label=label, **look(looks.setdefault(label, len(looks)))
+        )
+    axes.set_xlabel(across)
+    axes.tick_params("x", rotation=0 if numeric else 45)
+
+
+def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str]) -> tuple[Figure, bool]:
+    """The figure, and whether its lines are few enough for a legend."""
     columns = min(_PANELS_ACROSS, len(metrics))
     figure, panels = grid(-(-len(metrics) // columns), columns, height=2.3)
     looks: dict[str, int] = {}
     for axes, metric in zip(panels.flat, metrics, strict=False):
-        rows = table[table.metric == metric]
-        others = [key for key in keys if key != across]
-        for (dataset, series, *values), own in rows.groupby(
-            ["dataset", "series", *others], sort=False, dropna=False
-        ):
-            named = [f"{key}={value}" for key, value in zip(others, values, strict=True) if pd.notna(value)]
-            label = ", ".join([short(title(str(dataset))), *[str(series)] * (series != "claim"), *named])
-            axes.plot(
-                own[across], own.value, markersize=3, label=label, **look(looks.setdefault(label, len(looks)))
-            )
-        axes.set(xlabel=wrapped(across, 30), ylabel=metric)
-        axes.tick_params("x", rotation=0 if numeric else 45)
+        _panel(axes, rows := table[table.metric == metric], keys, looks)
+        axes.set_ylabel(metric)
         if not np.isfinite(rows.value).any():
             explain(axes, f"{metric}: no values")
     for axes in panels.flat[len(metrics) :]:
         axes.set_axis_off()
-    if len(looks) <= _MOST_IN_LEGEND:
-        shared_legend(figure, max(1, min(4, 100 // (max(map(len, looks), default=1) + 6))))
-    return figure
+    if has_legend := len(looks) <= _MOST_IN_LEGEND:
+        across = max(1, min(4, 100 // (max(map(len, looks), default=1) + 6)))
+        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * (len(looks) // across))
+        shared_legend(figure, across)
+    return figure, has_legend
 
 
 def sweep_figures(name: str, table: pd.DataFrame, keys: list[str], plot: list[str], paper: Paper) -> Figures:
@@ -73,4 +81,5 @@ def sweep_figures(name: str, table: pd.DataFrame, keys: list[str], plot: list[st
     metrics = plot or (varying or known)[:_MOST_PANELS]
     chosen = "The chosen metrics" if plot else "The metrics that change" if varying else "No metric changes"
     caption = f"{chosen} with {' and '.join(keys)}. The long table has every metric, p-value and verdict."
-    return {"sweep": (_generic(table, keys, metrics), caption)}
+    figure, has_legend = _generic(table, keys, metrics)
+    return {"sweep": (figure, caption + " There are too many lines to name here." * (not has_legend))}

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from hrvrepro.datasets.catalog import title
 from hrvrepro.report.figures.common import PSD_LABEL, broken, draw_map, draw_spectrum, short, who
 from hrvrepro.report.figures.tf_kernels import name_of
-from hrvrepro.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, explain, grid, mark_bands
+from hrvrepro.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, RED, explain, grid, mark_bands, plain_log
 from hrvrepro.studies.cohort import Measured
 from hrvrepro.studies.inputs import Settings
 from hrvrepro.studies.tf_stress import Course, Example
@@ -84,6 +84,13 @@ def _mark_task(axes: Axes, settings: Settings) -> None:
     axes.set_xlim(-settings.rest_s, settings.task_s + settings.recovery_s)
 
 
+def _ratio_axis(axes: Axes, values: pd.Series) -> None:
+    """Logarithmic, and blind to the spikes where a power passes through zero."""
+    if values.notna().any():
+        axes.set_ylim(values.quantile(0.02) / 2, values.quantile(0.98) * 2)
+        plain_log(axes)
+
+
 def traces(measured: Measured[Course], settings: Settings) -> Figure:
     (subject,) = measured.examples()
     one = measured.results[subject]
@@ -93,6 +100,8 @@ def traces(measured: Measured[Course], settings: Settings) -> Figure:
             axes.plot(own.time_s, own[column], color=BLUE)
         _mark_task(axes, settings)
         axes.set_ylabel(label)
+        if not column.endswith("ms2"):
+            _ratio_axis(axes, one.traces[column])
     panels[0, 0].set_title(f"{who(subject)}: the shaded task lasted {one.task_s:.0f} s")
     axes.set_xlabel(_CLOCK)
     figure.align_ylabels()
@@ -120,7 +129,8 @@ def group(courses: pd.DataFrame, settings: Settings) -> Figure:
     for axes, (dataset, own) in zip(panels[:, 0], datasets, strict=True):
         _quartiles(axes, own, BLUE)
         _mark_task(axes, settings)
-        axes.set(title=short(title(str(dataset)), 60), xlabel=_CLOCK, ylabel="LF/HF", ylim=(0, None))
+        axes.set(title=short(title(str(dataset)), 60), xlabel=_CLOCK, ylabel="LF/HF")
+        _ratio_axis(axes, own.lf_hf)
     return figure
 
 
@@ -138,6 +148,7 @@ def performers(courses: pd.DataFrame, settings: Settings) -> Figure:
             count = rows.groupby("time_s").size().max()
             _quartiles(axes, rows, *looks[str(name)], label=f"group {short(str(name))} (n = {count})")
         _mark_task(axes, settings)
-        axes.set(title=short(title(str(dataset)), 60), xlabel=_CLOCK, ylabel="LF/HF", ylim=(0, None))
+        axes.set(title=short(title(str(dataset)), 60), xlabel=_CLOCK, ylabel="LF/HF")
+        _ratio_axis(axes, own.lf_hf)
         axes.legend()
     return figure
