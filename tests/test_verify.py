@@ -52,6 +52,13 @@ def test_changed_words_counts_and_shapes_fail(verify, change, named):
     assert named in printed
 
 
+def test_studies_kept_from_an_earlier_run_pass(verify):
+    assert (
+        verify("claims.csv", lambda t: t.assign(detail=(t.detail + " From an earlier run.").str.strip()))[0]
+        == 0
+    )
+
+
 def test_a_missing_table_fails(verify):
     status, printed = verify("ar_order/table1.csv", lambda table: None)
     assert status == 1

@@ -1,6 +1,7 @@
 """`hrvrepro run`: a thin front for Snakemake."""
 
 import argparse
+import sys
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -112,5 +113,7 @@ def main(args: argparse.Namespace) -> int:
     if not args.snakemake_args:
         _summarise([read_json(workdir / plan.manifest(study)) for study in plan.studies])
     if (workdir / plan.folder / "index.html").is_file():
-        print(f"Report: {workdir / plan.folder / 'index.html'}")
+        # Snakemake's output, such as a graph, may be on its way to another program.
+        stream = sys.stderr if args.snakemake_args else sys.stdout
+        print(f"Report: {workdir / plan.folder / 'index.html'}", file=stream)
     return 0

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from hrvrepro.bundle_path import bundled
 from hrvrepro.pipeline.sources import PEERS
+from hrvrepro.report.claims import KEPT_NOTE
 
 RELATIVE, ABSOLUTE = 1e-3, 1e-9
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
@@ -33,7 +34,7 @@ def cells_agree(expected: str, found: str) -> bool:
     >>> cells_agree("99.54", "99.55"), cells_agree("109494", "109495"), cells_agree("rises", "falls")
     (True, False, False)
     """
-    ours, theirs = _NUMBER.split(expected), _NUMBER.split(found)
+    ours, theirs = _NUMBER.split(expected), _NUMBER.split(found.removesuffix(KEPT_NOTE).rstrip())
     return ours[::2] == theirs[::2] and all(
         a == b
         if (a + b).replace("-", "").isdecimal()

@@ -15,7 +15,7 @@ from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_
 from hrvrepro.pipeline.plan import Plan
 from hrvrepro.pipeline.published import STUDIES
 from hrvrepro.report import tables
-from hrvrepro.report.claims import COLUMNS
+from hrvrepro.report.claims import COLUMNS, KEPT_NOTE
 from hrvrepro.report.page import page
 
 
@@ -71,7 +71,7 @@ def run(plan: Plan) -> None:
     studies = [manifest for study in STUDIES for manifest in manifests if manifest.get("study") == study]
     sweeps = [manifest for manifest in manifests if "sweep" in manifest]
     rows = [
-        row | {"detail": (row["detail"] + " From an earlier run." * study["kept"]).strip()}
+        row | {"detail": (row["detail"] + f" {KEPT_NOTE}" * study["kept"]).strip()}
         for study in studies
         for row in study["claims"]
     ]
