@@ -157,7 +157,7 @@ sweeps:
     enabled: false
     studies: [qrs_detection]
     grid:
-      wavelet: [db4, db6]
+      wavelet: [db2, db4, db6]
       level: [5, 7]
       drop_details: [[1], [1, 2]]
       threshold_scale: [squared, amplitude]
