@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 
 from hrvrepro.datasets.catalog import MITDB_TUNING_HALF
-from hrvrepro.hrv.resample import resample
-from hrvrepro.hrv.spectra import BANDS_HZ, welch
+from hrvrepro.hrv.spectra import BANDS_HZ
 from hrvrepro.hrv.time_domain import time_domain
 from hrvrepro.qrs.scoring import Score
 from hrvrepro.signals import RRSeries
 from hrvrepro.studies import scores
 from hrvrepro.studies.evidence import METRIC_COLUMNS, Summary
 from hrvrepro.studies.inputs import Database, Inputs, Paper, Settings
-from hrvrepro.studies.spectral import RR_FS_HZ, ratio
+from hrvrepro.studies.spectral import ratio, welch_spectrum
 
 # The classes of ANSI/AAMI EC57, with bundle-branch block apart from normal beats.
 BEAT_TYPES = {
@@ -139,7 +138,7 @@ def jitter(runs: list[Run]) -> pd.DataFrame:
 def _hrv(rr: RRSeries) -> np.ndarray:
     if len(rr) < _FEWEST_INTERVALS:
         return np.full(2, np.nan)
-    spectrum = welch(resample(rr, RR_FS_HZ)[1], RR_FS_HZ, cover=True)
+    spectrum = welch_spectrum(rr)
     return np.array(
         [time_domain(rr)["rmssd_ms"], ratio(*(spectrum.power_ms2(*BANDS_HZ[band]) for band in ("lf", "hf")))]
     )

@@ -12,7 +12,7 @@ from hrvrepro.hrv.spectra import BANDS_HZ, Bands, Spectrum, welch
 from hrvrepro.signals import RRSeries
 from hrvrepro.studies.inputs import Settings
 
-RR_FS_HZ = 4.0
+_RR_FS_HZ = 4.0
 TOO_SHORT = "No subject's recordings are long enough for the LF band."
 
 
@@ -53,13 +53,18 @@ def powers(
     }
 
 
+def welch_spectrum(rr: RRSeries) -> Spectrum:
+    """The whole series, resampled at 4 Hz."""
+    return welch(resample(rr, _RR_FS_HZ)[1], _RR_FS_HZ, cover=True)
+
+
 @lru_cache(maxsize=4096)
 def _welch(rr: RRSeries, max_gap_s: float, min_intervals: int) -> tuple[Spectrum | None, float]:
     """Cached, since a sweep asks for the same spectra at every point."""
     stretch = longest_stretch(rr, max_gap_s)
     if len(stretch) < min_intervals:
         return None, 0.0
-    return welch(resample(stretch, RR_FS_HZ)[1], RR_FS_HZ, cover=True), stretch.duration_s
+    return welch_spectrum(stretch), stretch.duration_s
 
 
 def welch_powers(rr: RRSeries, rules: Settings, bands_hz: Bands = BANDS_HZ) -> dict[str, Any]:
