@@ -57,7 +57,9 @@ def _draw(axes: Axes, fit: Fit, rules: tuple[str, ...], heading: str) -> None:
             axes.plot([], [], " ", label=f"{label}: not fitted")
     axes.set(title=heading, ylim=(0, 1.1 * axes.get_ylim()[1]))
     mark_bands(axes, {band: BANDS_HZ[band] for band in ("lf", "hf")})
-    axes.legend(loc="upper right", bbox_to_anchor=(1, 0.94), frameon=True, edgecolor="none", fontsize=7)
+    axes.legend(
+        loc="upper right", bbox_to_anchor=(1, 0.94), frameon=True, framealpha=1, edgecolor="none", fontsize=7
+    )
 
 
 def against_proposed(measured: Measured[Fits], rule: str) -> Figure:

@@ -20,8 +20,9 @@ def _rate_axis(axes: Axes, which: str = "y") -> None:
     getattr(axes, f"{which}axis").set_major_formatter("{x:g}")
     low, high = getattr(axes.dataLim, f"interval{which}")
     if low <= high:
+        next_tick = min(100.0, 10 ** np.ceil(np.log10(max(high, 1.0))))
         getattr(axes, f"set_{which}lim")(
-            -0.01 if low < 1 else 10 ** int(np.log10(low)) * 0.9, max(1.0, 1.5 * high)
+            -0.01 if low < 1 else 10 ** int(np.log10(low)) * 0.9, max(1.0, 1.5 * high, next_tick)
         )
 
 

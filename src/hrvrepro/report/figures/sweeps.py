@@ -11,10 +11,11 @@ from hrvrepro.datasets.catalog import title
 from hrvrepro.errors import InputError
 from hrvrepro.report.figures import sweep_grids, sweep_lines
 from hrvrepro.report.figures.common import look, short
+from hrvrepro.report.figures.sweep_lines import Figures
 from hrvrepro.report.style import explain, grid, shared_legend
 from hrvrepro.studies.inputs import Paper
 
-Figures = dict[str, tuple[Figure, str]]
+_UNITS = {"ms": "ms", "ms2": "ms²", "s": "s", "hz": "Hz", "pct": "%", "bpm": "beats/min", "nu": "n.u."}
 _MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 40, 3
 _LEGEND_ROW_INCHES = 0.2
 # By name: the study and keys that the figures need, and what draws them.
@@ -31,6 +32,16 @@ _SHIPPED: dict[str, tuple[set[str], set[str], Callable[[pd.DataFrame, Paper], Fi
 }
 
 
+def _axis_label(name: str) -> str:
+    """A metric's or a setting's name, with the unit that ends it spelt out.
+
+    >>> _axis_label("lf_ms2"), _axis_label("lf_hf"), _axis_label("p")
+    ('lf (ms²)', 'lf_hf', 'p')
+    """
+    stem, _, suffix = name.rpartition("_")
+    return f"{stem} ({_UNITS[suffix]})" if stem and suffix in _UNITS else name
+
+
 def _panel(axes: Axes, rows: pd.DataFrame, keys: list[str], looks: dict[str, int]) -> None:
     """One metric against the key with the most values, with a line for each of the rest."""
     across = max(keys, key=lambda key: rows[key].nunique())
@@ -45,7 +56,7 @@ def _panel(axes: Axes, rows: pd.DataFrame, keys: list[str], looks: dict[str, int
         axes.plot(
             own[across], own.value, markersize=3, label=label, **look(looks.setdefault(label, len(looks)))
         )
-    axes.set_xlabel(across)
+    axes.set_xlabel(_axis_label(across))
     axes.tick_params("x", rotation=0 if numeric else 45)
 
 
@@ -56,7 +67,7 @@ def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str]) -> tuple[
     looks: dict[str, int] = {}
     for axes, metric in zip(panels.flat, metrics, strict=False):
         _panel(axes, rows := table[table.metric == metric], keys, looks)
-        axes.set_ylabel(metric)
+        axes.set_ylabel(_axis_label(metric))
         if not np.isfinite(rows.value).any():
             explain(axes, f"{metric}: no values")
     for axes in panels.flat[len(metrics) :]:
