@@ -6,9 +6,8 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from hrvrepro import read
+from hrvrepro import limits, read
 from hrvrepro.errors import InputError
-from hrvrepro.io import limits
 from hrvrepro.simulate.ecg import clean_ecg, noise_mv
 from hrvrepro.simulate.rr import Phase, beat_times_s
 

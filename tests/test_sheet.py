@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 import yaml
 
-from hrvrepro import read
+from hrvrepro import limits, read
 from hrvrepro.bundle_path import bundled
 from hrvrepro.cli import main
 from hrvrepro.datasets.sheet import COLUMNS, CONDITIONS, REQUIRED, YES_NO, SheetRow, read_sheet
 from hrvrepro.errors import InputError
-from hrvrepro.io import limits
 from hrvrepro.io.options import CHOICES
 
 SCHEMA = yaml.safe_load(bundled("workflow/schemas/samples.schema.yaml").read_text(encoding="utf-8"))

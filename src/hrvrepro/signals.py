@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from datetime import datetime, time
 from itertools import pairwise
 
 import numpy as np
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+WallClock = datetime | time | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +20,7 @@ class Recording:
     """One ECG channel on an even time grid that starts at 0 s. Missing samples are NaN.
 
     `notes` says what the reader found (encoding, columns, where the rate came from).
+    `clock` is the file's local time at 0 s: a time of day if it gives no date, None if it has no clock.
     """
 
     ecg: Floats
@@ -25,6 +28,7 @@ class Recording:
     unit: str = ""
     channel: str = ""
     notes: tuple[str, ...] = ()
+    clock: WallClock = None
 
     @property
     def duration_s(self) -> float:
@@ -52,13 +56,14 @@ class RRSeries:
     """Intervals in ms, each placed at the time of the beat that ends it.
 
     `after_gap[i]` is true where interval i does not directly follow interval i-1, so that their
-    difference means nothing. It is false for the first interval.
+    difference means nothing. It is false for the first interval. `clock` is as in a Recording.
     """
 
     times_s: Floats
     rr_ms: Floats
     after_gap: Bools
     notes: tuple[str, ...] = ()
+    clock: WallClock = None
 
     @classmethod
     def of(cls, rr_ms: ArrayLike, times_s: ArrayLike | None = None) -> RRSeries:
@@ -113,4 +118,4 @@ class RRSeries:
     def _slice(self, first: int, last: int) -> RRSeries:
         after_gap = self.after_gap[first:last].copy()
         after_gap[:1] = False
-        return RRSeries(self.times_s[first:last], self.rr_ms[first:last], after_gap, self.notes)
+        return RRSeries(self.times_s[first:last], self.rr_ms[first:last], after_gap, self.notes, self.clock)

@@ -20,8 +20,15 @@ def add_read_arguments(parser: argparse.ArgumentParser) -> None:
     for name, (metavar, summary) in _ARGUMENTS.items():
         flag = "--" + name.replace("_", "-")
         group.add_argument(flag, metavar=metavar, help=summary, type=float if name == "fs" else str)
+    group.add_argument(
+        "--force",
+        action="store_true",
+        default=None,
+        help="go on, with a warning, though the signal seems not to be a human ECG or its intervals",
+    )
 
 
 def read_options(args: argparse.Namespace) -> dict[str, Any]:
     """The options that were given, as keyword arguments for `hrvrepro.read`, which checks them."""
-    return {name: getattr(args, name) for name in _ARGUMENTS if getattr(args, name) is not None}
+    given = {name: getattr(args, name) for name in (*_ARGUMENTS, "force")}
+    return {name: value for name, value in given.items() if value is not None}

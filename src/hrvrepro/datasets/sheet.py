@@ -12,11 +12,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import cells, limits, source_files
-from hrvrepro.io.channels import words
-from hrvrepro.io.decoding import encodings
+from hrvrepro.io import source_files
+from hrvrepro.io.meaning.channels import words
 from hrvrepro.io.options import Options, checked
+from hrvrepro.io.text import cells
+from hrvrepro.io.text.decoding import encodings
 
 REQUIRED = ("subject", "condition", "file")
 OPTION_COLUMNS = {"rate" if option.name == "fs" else option.name: option.name for option in fields(Options)}

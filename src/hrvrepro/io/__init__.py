@@ -9,16 +9,18 @@ from pathlib import Path
 
 import numpy as np
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import limits
-from hrvrepro.io.biopac import read_acq
-from hrvrepro.io.edf import read_edf
+from hrvrepro.io.formats.biopac import read_acq
+from hrvrepro.io.formats.edf import read_edf
+from hrvrepro.io.formats.physionet import header_of, read_wfdb, record_files
 from hrvrepro.io.options import Options, flag
-from hrvrepro.io.physionet import header_of, read_wfdb, record_files
-from hrvrepro.io.text import read_text
+from hrvrepro.io.text.reader import read_text
 from hrvrepro.signals import Recording, RRSeries
 
 __all__ = ["read", "source_files"]
+
+_FOR_ALL = ("fs", "channel", "kind", "force")
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,7 @@ def read(
     decimal: str | None = None,
     time_column: str | int | None = None,
     block: int | None = None,
+    force: bool = False,
 ) -> Recording | RRSeries:
     """Read an ECG as a Recording, or intervals or beat times as an RRSeries.
 
@@ -63,9 +66,10 @@ def read(
     decimal      "." or ","
     time_column  name or number of the column of times, or "none" to read without one
     block        which block, from 1, of a text file whose header repeats; all by default
+    force        read what seems not to be a human ECG or its intervals, with a warning in `notes`
     """
     options = Options.of(
-        {"fs": fs, "channel": channel, "kind": kind, "unit": unit}
+        {"fs": fs, "channel": channel, "kind": kind, "unit": unit, "force": force}
         | {"encoding": encoding, "decimal": decimal, "time_column": time_column, "block": block}
     )
     try:
@@ -120,5 +124,5 @@ def _read_binary(form: Format, path: Path, options: Options) -> Recording:
             "Copy or export it again."
         ) from error
     given = [field.name for field in fields(options) if getattr(options, field.name) is not None]
-    unused = [f"{flag(name)} does not apply here" for name in given if name not in ("fs", "channel", "kind")]
+    unused = [f"{flag(name)} does not apply here" for name in given if name not in _FOR_ALL]
     return replace(result, notes=(*result.notes, *unused))

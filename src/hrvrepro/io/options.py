@@ -9,6 +9,7 @@ from typing import Any
 from hrvrepro.errors import InputError
 
 CHOICES = {"kind": ("ecg", "rr", "beats"), "unit": ("s", "ms", "samples"), "decimal": (".", ",")}
+_YES_NO = {"yes": True, "no": False, "true": True, "false": False, "1": True, "0": False}
 _SPELLINGS = {"point": ".", "dot": ".", "comma": ",", "ekg": "ecg", "ibi": "rr", "sec": "s", "msec": "ms"}
 
 
@@ -24,6 +25,7 @@ class Options:
     decimal: str | None = None
     time_column: str | None = None
     block: int | None = None
+    force: bool | None = None
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> "Options":
@@ -59,6 +61,10 @@ def checked(name: str, value: Any) -> Any:
         if not 0 < number <= 1e6:
             raise InputError(f"must be a sampling rate in Hz, above 0 and up to 1000000, not {value!r}")
         return number
+    elif name == "force":
+        if text.lower() not in _YES_NO:
+            raise InputError(f"must be one of {', '.join(_YES_NO)}, not {value!r}")
+        return _YES_NO[text.lower()]
     elif name == "encoding":
         try:
             "".encode(text)

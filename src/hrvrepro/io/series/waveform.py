@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import limits
 from hrvrepro.io.options import Options
 from hrvrepro.signals import Floats, Recording
 

@@ -5,14 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import limits
-from hrvrepro.io.channels import choose_ecg
+from hrvrepro.io.meaning.channels import choose_ecg
 from hrvrepro.io.options import Options
-from hrvrepro.io.waveform import recording, stated_rate_hz
+from hrvrepro.io.series.waveform import recording, stated_rate_hz
 from hrvrepro.signals import Recording
-
-_MAX_HEADER_BYTES = 10**7
 
 
 def header_of(path: Path) -> Path | None:
@@ -30,7 +28,7 @@ def record_files(header: Path, segments: bool = True) -> list[Path]:
     if not header.is_file():
         return [header]
     with header.open(encoding="ascii", errors="ignore") as file:
-        lines = [line.split() for line in file.read(_MAX_HEADER_BYTES).splitlines()]
+        lines = [line.split() for line in file.read(limits.MAX_HEADER_BYTES).splitlines()]
     names = [fields[0] for fields in lines if fields and not fields[0].startswith("#")]
     files = [header]
     for name in dict.fromkeys(names[1:]):
@@ -50,7 +48,7 @@ def read_wfdb(header: Path, options: Options) -> Recording:
     record = str(header.absolute().with_suffix(""))
     if "::" in record:
         raise InputError("a WFDB record cannot be read from a path that contains '::'. Rename it.")
-    limits.check_count(header.stat().st_size, _MAX_HEADER_BYTES, "bytes of header")
+    limits.check_count(header.stat().st_size, limits.MAX_HEADER_BYTES, "bytes of header")
     head = wfdb.rdheader(record, rd_segments=True)
     notes = ["WFDB record"]
     names = [name or "" for name in head.sig_name or []]

@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import channels, limits, timing
+from hrvrepro.io.meaning import channels
 from hrvrepro.io.options import Options
+from hrvrepro.io.series import timing
 from hrvrepro.signals import Floats, RRSeries
 
 LONGEST_INTERVAL_S = 5.0

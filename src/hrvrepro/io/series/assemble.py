@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hrvrepro.errors import InputError
-from hrvrepro.io import channels, intervals, timing
+from hrvrepro.io.meaning import channels
 from hrvrepro.io.options import Options
-from hrvrepro.io.waveform import recording, stated_rate_hz, with_gaps
+from hrvrepro.io.series import intervals, timing
+from hrvrepro.io.series.waveform import recording, stated_rate_hz, with_gaps
 from hrvrepro.signals import Floats, Recording, RRSeries
 
 

@@ -6,8 +6,8 @@ compared with the time that the rows themselves account for, and only a lasting 
 
 import numpy as np
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import limits
 from hrvrepro.signals import Floats, Ints
 
 WITHOUT_TIMES = "or give --time-column another column, or none"

@@ -8,12 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import cells, channels, limits, timing
-from hrvrepro.io.assemble import KINDS, Part, Table, rate_hz
-from hrvrepro.io.body import Body, line_key
-from hrvrepro.io.clock import unwrapped
-from hrvrepro.io.columns import (
+from hrvrepro.io.meaning import channels
+from hrvrepro.io.meaning.columns import (
     Column,
     check_other_columns,
     choose_signal,
@@ -21,12 +19,17 @@ from hrvrepro.io.columns import (
     columns_of,
     infer_kind,
 )
-from hrvrepro.io.decoding import encodings
-from hrvrepro.io.dialects import Hints, find_hints, stated_rates_hz
-from hrvrepro.io.layout import NUMBER, STAMP, TEXT, Layout, find_layout
-from hrvrepro.io.lines import Source
 from hrvrepro.io.options import Options
-from hrvrepro.io.packed import packed_table
+from hrvrepro.io.series import timing
+from hrvrepro.io.series.assemble import KINDS, Part, Table, rate_hz
+from hrvrepro.io.text import cells
+from hrvrepro.io.text.body import Body, line_key
+from hrvrepro.io.text.decoding import encodings
+from hrvrepro.io.text.dialects import Hints, find_hints, stated_rates_hz
+from hrvrepro.io.text.layout import NUMBER, STAMP, TEXT, Layout, find_layout
+from hrvrepro.io.text.lines import Source
+from hrvrepro.io.text.packed import packed_table
+from hrvrepro.io.text.stamps import unwrapped
 from hrvrepro.signals import Recording, RRSeries
 
 _PROBE_BYTES = 2**18

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
-from hrvrepro.io import limits
-from hrvrepro.io.channels import choose_ecg
+from hrvrepro.io.meaning.channels import choose_ecg
 from hrvrepro.io.options import Options
-from hrvrepro.io.waveform import recording, stated_rate_hz, with_gaps
+from hrvrepro.io.series.waveform import recording, stated_rate_hz, with_gaps
 from hrvrepro.signals import Floats, Recording
 
 

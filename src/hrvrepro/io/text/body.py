@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvrepro.errors import InputError
-from hrvrepro.io import cells
-from hrvrepro.io.clock import STAMP_BYTES, Clock, ascii_stamp, is_stamp
-from hrvrepro.io.layout import TEXT, Layout
+from hrvrepro.io.text import cells
+from hrvrepro.io.text.layout import TEXT, Layout
+from hrvrepro.io.text.stamps import STAMP_BYTES, Clock, ascii_stamp, is_stamp
 from hrvrepro.signals import Floats
 
 _PIECE_LINES = 500

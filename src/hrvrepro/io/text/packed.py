@@ -6,10 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from hrvrepro.errors import InputError
-from hrvrepro.io import cells, channels
-from hrvrepro.io.assemble import Part, Table
-from hrvrepro.io.dialects import stated_rates_hz
+from hrvrepro.io.meaning import channels
 from hrvrepro.io.options import Options
+from hrvrepro.io.series.assemble import Part, Table
+from hrvrepro.io.text import cells
+from hrvrepro.io.text.dialects import stated_rates_hz
 
 _LIST = re.compile(r"\[([-+.,;\s\deE]{600,}+)\]")
 _ROW = re.compile(r"\[?([-+.,;\s\deE]++)\]?")

@@ -1,7 +1,8 @@
-"""How much input is read. Each limit lies above a 7-day Holter recording at 1000 Hz."""
+"""Every limit on input. Each lies well above real use, and what passes one is refused before it is read."""
 
 from hrvrepro.errors import InputError
 
+# Recordings: a 7-day Holter recording at 1000 Hz lies within each of these.
 MAX_DAYS = 10
 MAX_SAMPLES = 700_000_000
 MAX_INTERVALS = 4_000_000
@@ -9,6 +10,8 @@ MAX_FILE_BYTES = 32 * 10**9
 MAX_PADDING = 20_000_000  # missing samples allowed however few the real ones are
 MIN_FS_HZ = 40.0
 MAX_FS_HZ = 1e6
+MAX_COLUMNS = 2000  # of a table, or channels of a binary file
+MAX_HEADER_BYTES = 10**7  # of a WFDB header or a JSON sidecar
 
 _SPLIT = "Split it into shorter files"
 

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
 from hrvrepro.errors import InputError
-from hrvrepro.io import cells, channels
-from hrvrepro.io.cells import COMMENT, ONE_COLUMN, SEPARATORS, SPACES, split
-from hrvrepro.io.clock import is_stamp
+from hrvrepro.io.meaning import channels
+from hrvrepro.io.text import cells
+from hrvrepro.io.text.cells import COMMENT, ONE_COLUMN, SEPARATORS, SPACES, split
+from hrvrepro.io.text.stamps import is_stamp
 
 NUMBER, STAMP, TEXT, EMPTY = "number", "stamp", "text", "empty"
 _SAMPLE_ROWS = 300

@@ -7,7 +7,7 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvrepro.io.cells import is_missing
+from hrvrepro.io.text.cells import is_missing
 from hrvrepro.signals import Floats
 
 STAMP_BYTES = 48

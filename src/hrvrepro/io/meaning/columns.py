@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvrepro.errors import InputError
-from hrvrepro.io import cells, channels
-from hrvrepro.io.clock import Clock, ascii_stamp
-from hrvrepro.io.layout import NUMBER, STAMP, TEXT, Layout
+from hrvrepro.io.meaning import channels
 from hrvrepro.io.options import Options
+from hrvrepro.io.text import cells
+from hrvrepro.io.text.layout import NUMBER, STAMP, TEXT, Layout
+from hrvrepro.io.text.stamps import Clock, ascii_stamp
 from hrvrepro.signals import Floats
 
 HEART_RATE_ONLY = (

@@ -1,0 +1,1 @@
+"""Bytes → the rows and cells of a table. `reader.py` leads through the other modules."""
