@@ -1,12 +1,13 @@
 """Artefact correction against planted artefacts, NeuroKit2 and annotated recordings."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from hrvrepro.errors import InputError
-from hrvrepro.hrv.correction import CORRECTIONS, correct, suspect
+from hrvrepro.hrv.correction import CORRECTIONS, _moving_threshold_ms, correct, local_median_ms, suspect
 from hrvrepro.signals import Beats, RRSeries
 
 TRUE_S = np.cumsum(0.85 + 0.04 * np.sin(np.arange(400) * 1.3) + 0.03 * np.sin(np.arange(400) * 0.5))
@@ -123,3 +124,16 @@ def test_bad_options_are_refused():
         correct(TRUE, "kubios")
     with pytest.raises(InputError, match="threshold"):
         correct(TRUE, "threshold", 0)
+
+
+@pytest.mark.parametrize("n", [3, 60, 5000])
+def test_moving_statistics_agree_with_pandas(n):
+    rng = np.random.default_rng(n)
+    rr = RRSeries.of(rng.normal(800, 60, n)).select((np.arange(n) % 70 < 50) & (rng.random(n) < 0.95))
+    part = np.cumsum(np.diff(rr.times_s, prepend=0) > 12)
+    medians_ms = pd.Series(rr.rr_ms).groupby(part).rolling(11, 5, center=True).median()
+    np.testing.assert_array_equal(local_median_ms(rr), medians_ms)
+    steps_ms = pd.Series(rr.rr_ms).diff().mask(rr.after_gap)
+    window = steps_ms.abs().rolling(91, 1, center=True)
+    expected_ms = np.fmax(2.6 * (window.quantile(0.75) - window.quantile(0.25)), 10)
+    np.testing.assert_allclose(_moving_threshold_ms(steps_ms.to_numpy()), expected_ms)

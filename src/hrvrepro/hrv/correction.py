@@ -1,10 +1,10 @@
 """Find and correct missed, extra, ectopic and misplaced beats. No rule takes a difference across a gap."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 from scipy.interpolate import PchipInterpolator
 
@@ -22,6 +22,7 @@ _LOWEST_THRESHOLD_MS = 10.0
 _MEDIAN_GAP_S = 10.0
 _FEWEST_FOR_MEDIAN = 5
 _DROPOUT_RATIO = 2.5
+_BLOCK = 4096
 
 Labels = NDArray[np.int_]
 
@@ -42,25 +43,50 @@ class Corrected:
         return sum(self.counts.values())
 
 
+def _sorted_windows(values: Floats, width: int) -> Iterator[tuple[Floats, Labels]]:
+    """The window around each value as a sorted row, and how many numbers precede its NaNs. In blocks."""
+    padded = np.concatenate([np.full(width // 2, np.nan), values, np.full((width - 1) // 2, np.nan)])
+    known = np.concatenate([[0], np.cumsum(~np.isnan(padded))])
+    counts, windows = known[width:] - known[:-width], sliding_window_view(padded, width)
+    for first in range(0, len(values), _BLOCK):
+        yield np.sort(windows[first : first + _BLOCK]), counts[first : first + _BLOCK]
+
+
 def local_median_ms(rr: RRSeries, width: int = 11) -> Floats:
     """The median of the intervals around each one. It reaches across short gaps only; NaN from under 5."""
-    part = np.cumsum(gap_lengths_s(rr) > _MEDIAN_GAP_S)
-    return (
-        pd.Series(rr.rr_ms).groupby(part).rolling(width, _FEWEST_FOR_MEDIAN, center=True).median().to_numpy()
-    )
+    if not len(rr):
+        return np.empty(0)
+    places = np.arange(len(rr))
+    if rr.after_gap.any():
+        places += width // 2 * np.cumsum(gap_lengths_s(rr) > _MEDIAN_GAP_S)
+    spaced_ms = np.full(places[-1] + 1, np.nan)
+    spaced_ms[places] = rr.rr_ms
+    medians_ms = []
+    for windows, counts in _sorted_windows(spaced_ms, width):
+        rows = np.arange(len(counts))
+        middle_ms = (windows[rows, (counts - 1) // 2] + windows[rows, counts // 2]) / 2
+        medians_ms.append(np.where(counts < _FEWEST_FOR_MEDIAN, np.nan, middle_ms))
+    return np.concatenate(medians_ms)[places]
 
 
 def _neighbour(values: Floats, rr: RRSeries, offset: int) -> Floats:
     """values[j + offset], or NaN if that lies beyond a gap or an end."""
-    run = pd.Series(np.cumsum(rr.after_gap))
-    return pd.Series(values).shift(-offset).where(run.shift(-offset) == run).to_numpy()
+    earlier, later = slice(None, -abs(offset)), slice(abs(offset), None)
+    here, there = (earlier, later) if offset > 0 else (later, earlier)
+    run, shifted = rr.after_gap.cumsum(), np.full(len(values), np.nan)
+    np.copyto(shifted[here], values[there], where=run[here] == run[there])
+    return shifted
 
 
 def _moving_threshold_ms(values_ms: Floats) -> Floats:
     """5.2 quartile deviations of the 91 surrounding magnitudes."""
-    window = pd.Series(np.abs(values_ms)).rolling(91, 1, center=True)
-    deviation_ms = (window.quantile(0.75) - window.quantile(0.25)).to_numpy() / 2
-    return np.fmax(_ALPHA * deviation_ms, _LOWEST_THRESHOLD_MS)
+    deviations_ms = []
+    for windows, counts in _sorted_windows(np.abs(values_ms), 91):
+        rows, ranks = np.arange(len(counts)), np.multiply.outer([0.25, 0.75], np.maximum(counts - 1, 0))
+        below, above = windows[rows, ranks.astype(int)], windows[rows, np.ceil(ranks).astype(int)]
+        lower_ms, upper_ms = below + (above - below) * (ranks % 1)
+        deviations_ms.append((upper_ms - lower_ms) / 2)
+    return np.fmax(_ALPHA * np.concatenate(deviations_ms), _LOWEST_THRESHOLD_MS)
 
 
 def _lipponen(rr: RRSeries, median_ms: Floats, threshold_ms: float) -> Labels:
@@ -116,7 +142,7 @@ def _one_label_each(labels: Labels) -> tuple[Labels, Bools]:
     for j in np.flatnonzero(labels == _EXTRA):
         if labels[j] == _EXTRA:
             labels[j + 1] = _NORMAL
-    whole = np.isin(labels, (_MISSED, _EXTRA, _DROPPED)) | np.roll(labels == _EXTRA, 1)
+    whole = (labels == _MISSED) | (labels == _EXTRA) | (labels == _DROPPED) | np.roll(labels == _EXTRA, 1)
     for j in np.flatnonzero(labels == _ECTOPIC):
         if labels[j] != _ECTOPIC:
             continue
@@ -125,7 +151,7 @@ def _one_label_each(labels: Labels) -> tuple[Labels, Bools]:
             labels[j - 1], replaced[j - 1] = _NORMAL, True
         elif labels[j - 1] == _ECTOPIC:
             labels[j] = _NORMAL
-    return labels, replaced | np.isin(labels, (_LONG, _SHORT))
+    return labels, replaced | (labels == _LONG) | (labels == _SHORT)
 
 
 def _interpolated_ms(rr: RRSeries, replaced: Bools, fallback_ms: Floats) -> Floats:
@@ -161,7 +187,9 @@ def correct(rr: RRSeries, method: str = "lipponen", threshold_ms: float = THRESH
     median_ms = local_median_ms(rr)
     labels = _RULES[method](rr, median_ms, threshold_ms)
     labels[np.isnan(median_ms)] = _NORMAL
-    labels[np.isin(labels, (_LONG, _ECTOPIC)) & (rr.rr_ms > _DROPOUT_RATIO * median_ms)] = _DROPPED
+    if (labels == _NORMAL).all():
+        return Corrected(rr, np.empty(0), dict.fromkeys(KINDS, 0))
+    labels[((labels == _LONG) | (labels == _ECTOPIC)) & (rr.rr_ms > _DROPOUT_RATIO * median_ms)] = _DROPPED
     labels, replaced = _one_label_each(labels)
 
     missed, extra = labels == _MISSED, labels == _EXTRA
@@ -182,7 +210,7 @@ def correct(rr: RRSeries, method: str = "lipponen", threshold_ms: float = THRESH
     return Corrected(
         replace(rebuilt, rr_ms=_interpolated_ms(rebuilt, replaced[source], median_ms[source])),
         changed_s,
-        {kind: int(np.sum(labels == number)) for number, kind in enumerate(KINDS)},
+        {kind: int(np.count_nonzero(labels == number)) for number, kind in enumerate(KINDS)},
     )
 
 
@@ -197,8 +225,10 @@ def suspect(rr: RRSeries) -> Bools:
         return np.zeros(0, dtype=bool)
     rr_ms = rr.rr_ms
     before, after, second = (_neighbour(rr_ms, rr, offset) for offset in (-1, 1, 2))
-    median_ms, across_gaps_ms = local_median_ms(rr, 21), local_median_ms(RRSeries.of(rr_ms), 21)
-    ratio = rr_ms / np.where(np.isnan(median_ms), across_gaps_ms, median_ms)
+    median_ms = local_median_ms(rr, 21)
+    if np.isnan(median_ms).any():
+        median_ms = np.where(np.isnan(median_ms), local_median_ms(RRSeries.of(rr_ms), 21), median_ms)
+    ratio = rr_ms / median_ms
     early = (before > 1.15 * rr_ms) & (after > 1.4 * rr_ms) & (after > 1.15 * second)
     late = (rr_ms > 1.15 * before) & (rr_ms > 1.4 * after) & (second > 1.15 * after)
     alone = (rr_ms < 250) | (rr_ms > 2500) | (ratio < 0.6) | (ratio > 1.7)
