@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,7 +14,7 @@ import pytest
 import wfdb
 
 from hrvrepro.datasets import catalog, download
-from hrvrepro.datasets.cache import is_intact, receipt_path
+from hrvrepro.datasets.cache import absence, is_intact, receipt_path
 from hrvrepro.datasets.catalog import PUBLIC, PublicData
 from hrvrepro.datasets.digest import digest
 from hrvrepro.datasets.fetch import fetch
@@ -261,7 +262,14 @@ def test_the_digest_covers_what_is_used_and_no_more(site, loopback, old, new, is
 
 def test_every_public_record_has_its_own_pin():
     counts = {name: len(set(data.pins().values())) for name, data in PUBLIC.items()}
-    assert counts == {"mitdb": 48, "nstdb": 12, "gudb": 2 * 25, "eegmat": 2 * 36 + 1}
+    assert counts == {
+        "mitdb": 48,
+        "nstdb": 12,
+        "gudb": 2 * 25,
+        "eegmat": 2 * 36 + 1,
+        "office": 53,
+        "noise": 2,
+    }
 
 
 @pytest.mark.parametrize("record", ["Subject00_1", "Subject00_2"])
@@ -272,7 +280,45 @@ def test_eegmat_as_published_matches_the_pins(mirror, record):
     assert digest(data, folder, record) == digest(data, mirror / data.folder, record) == data.pins()[record]
 
 
-def test_gudb_through_the_server(mirror, loopback, tmp_path):
-    loopback.root = mirror
-    fetch(PUBLIC["gudb"], tmp_path / "cache", loopback.url)
-    assert is_intact(tmp_path / "cache", PUBLIC["gudb"]) and len(loopback.requests) == 50
+@pytest.mark.parametrize(("name", "files"), [("gudb", 50), ("office", 105), ("noise", 4)])
+def test_public_data_through_the_server(mirror, loopback, tmp_path, name, files):
+    data, loopback.root = PUBLIC[name], mirror
+    if not (mirror / data.folder / data.all_files()[0]).exists():
+        pytest.skip(f"needs {data.title} in the mirror")
+    fetch(data, tmp_path / "cache", loopback.url)
+    assert is_intact(tmp_path / "cache", data) and len(loopback.requests) == files
+    assert absence(tmp_path / "cache", data) == ""
+
+
+OPTIONAL = replace(TINY, optional=True)
+
+
+@pytest.mark.parametrize("as_url", [False, True])
+def test_a_mirror_may_lack_an_optional_data_set(site, loopback, tmp_path, monkeypatch, as_url):
+    elsewhere = tmp_path / "elsewhere"
+    elsewhere.mkdir()
+    (loopback.root / "tiny").rename(elsewhere / "tiny")
+    mirror = loopback.url.replace("//", "//user:made@up-word@") if as_url else str(loopback.root)
+    fetch(OPTIONAL, site.cache, mirror)
+    assert '"Tiny" is left out' in absence(site.cache, OPTIONAL)
+    assert "up-word" not in receipt_path(site.cache, OPTIONAL).read_text()
+    assert is_intact(site.cache, OPTIONAL, mirror + "/")
+    assert not is_intact(site.cache, OPTIONAL) and not is_intact(site.cache, OPTIONAL, str(elsewhere))
+    monkeypatch.setenv("HRVREPRO_MIRROR", mirror)
+    assert is_intact(site.cache, OPTIONAL)
+
+    (elsewhere / "tiny").rename(loopback.root / "tiny")
+    assert is_intact(site.cache, OPTIONAL) == as_url
+    fetch(OPTIONAL, site.cache, mirror)
+    assert site.is_complete() and absence(site.cache, OPTIONAL) == ""
+
+
+def test_only_a_mirror_that_lacks_all_of_it_excuses_an_optional_data_set(site, loopback, tmp_path):
+    for file in (loopback.root / TINY.folder).iterdir():
+        if file.name != "c.dat":
+            file.unlink()
+    for mirror in (loopback.url, str(loopback.root), str(tmp_path / "mistyped")):
+        with pytest.raises(HrvreproError, match="cannot get Tiny"):
+            fetch(OPTIONAL, site.cache, mirror)
+    with pytest.raises(HrvreproError, match="404"):
+        fetch(replace(OPTIONAL, url=f"{loopback.url}/moved-away/"), site.cache)

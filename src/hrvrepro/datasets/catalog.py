@@ -1,12 +1,14 @@
 """The public data sets: where they are published, which files they have, and whom to credit."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from hrvrepro.files import read_json
 
 PINS = Path(__file__).with_name("pins.json")
 EEGMAT_INFO = "subject-info"
+OFFICE_SCORES = "color_test_score"
 # The records on which the constants of `robust` were chosen. The other 24 are held out.
 MITDB_TUNING_HALF = (
     "101", "102", "104", "106", "108", "109", "112", "114", "115", "116", "118", "119",
@@ -14,9 +16,26 @@ MITDB_TUNING_HALF = (
 )  # fmt: skip
 
 
+@cache
+def office_straps() -> dict[str, tuple[int, str]]:
+    """For each subject of Office Tasks, the strap's clock offset in s and the name of its recording."""
+    return read_json(Path(__file__).with_name("office.json"))
+
+
+def _office_files(record: str) -> list[str]:
+    if record == OFFICE_SCORES:
+        return [f"raw-dataset/{record}.csv"]
+    site = f"Group{(int(record[1:]) - 1) // 60 + 1}"
+    session = f"raw-dataset/{site}/{record}/SuperSession"
+    return [f"{session}/{office_straps()[record][1]}_RR.csv", f"{session}/{site}_{record}_marker.csv"]
+
+
 @dataclass(frozen=True)
 class PublicData:
-    """`folder` is the data set's place in a mirror and in the cache; `layout` says how it is read."""
+    """`folder` is the data set's place in a mirror and in the cache; `layout` says how it is read.
+
+    A run goes on without an `optional` data set if the mirror in use has none of its files.
+    """
 
     name: str
     title: str
@@ -24,6 +43,7 @@ class PublicData:
     url: str
     folder: str
     credit: str
+    optional: bool = False
 
     def pins(self) -> dict[str, str]:
         """Each record's digest of what is used, so that any faithful copy passes."""
@@ -32,9 +52,16 @@ class PublicData:
     def files(self, record: str) -> list[str]:
         if self.layout == "wfdb":
             return [f"{record}.{suffix}" for suffix in ("hea", "atr", "dat")]
+        if self.layout == "noise":
+            return [f"{record}.hea", f"{record}.dat"]
+        if self.layout == "office":
+            return _office_files(record)
         if self.layout == "gudb":
             return [f"{record}/annotation_cs.tsv"]
         return [f"{record}.csv" if record == EEGMAT_INFO else f"{record}.edf"]
+
+    def all_files(self) -> list[str]:
+        return [name for record in self.pins() for name in self.files(record)]
 
 
 def _physionet(name: str, title: str, layout: str, credit: str) -> PublicData:
@@ -63,10 +90,31 @@ PUBLIC = {
             "Zyma et al. 2019, EEG During Mental Arithmetic Tasks. doi:10.3390/data4010014. "
             "PhysioNet, ODC-By 1.0.",
         ),
+        PublicData(
+            "office", "Office Tasks 2019", "office",
+            "https://raw.githubusercontent.com/UH-CPL/Office-Tasks-2019-Methods/"
+            "19e71cbcd5554f6e4c39940588b8d2fe8b9ed586/", "office",
+            "Zaman et al. 2019, Office Tasks 2019, from the authors' repository. "
+            "doi:10.1038/s41597-019-0249-5.",
+            optional=True,
+        ),
+        PublicData(
+            "noise", "Muscle and wander noise", "noise",
+            "https://physionet.org/files/nstdb/1.0.0/", "nstdb/1.0.0",
+            "Moody, Muldrow and Mark 1984, records ma and bw of the MIT-BIH Noise Stress Test Database. "
+            "PhysioNet.",
+            optional=True,
+        ),
     )
 }  # fmt: skip
+_TITLES = {name: data.title for name, data in PUBLIC.items()} | {
+    "office_stroop": "Office Stroop",
+    "office_talk": "Office talk",
+    "office_relaxation": "Office relaxation",
+    "mitdb_noise": "MIT-BIH with noise",
+}
 
 
 def title(name: str) -> str:
     """A data set's name as readers know it."""
-    return PUBLIC[name].title if name in PUBLIC else name
+    return _TITLES.get(name, name)

@@ -10,21 +10,32 @@ from typing import Any
 
 import numpy as np
 
-from hrvrepro.datasets.catalog import EEGMAT_INFO, PublicData
+from hrvrepro.datasets import office
+from hrvrepro.datasets.catalog import EEGMAT_INFO, OFFICE_SCORES, PublicData
 from hrvrepro.datasets.public import EEGMAT_CHANNEL, eegmat_groups, gudb_samples
 
 
 def _used(data: PublicData, folder: Path, record: str) -> tuple[Any, list[Any]]:
     """The record's whole numbers, and its other facts."""
-    if data.layout == "wfdb":
+    if data.layout in ("wfdb", "noise"):
         import wfdb
 
         path = str((folder / record).resolve())
-        signal, notes = wfdb.rdrecord(path, channels=[0], physical=False), wfdb.rdann(path, "atr")
+        signal = wfdb.rdrecord(path, channels=[0], physical=False)
+        if data.layout == "noise":
+            return signal.d_signal[:, 0], [float(signal.fs)]
+        notes = wfdb.rdann(path, "atr")
         facts = [float(signal.fs), float(signal.adc_gain[0]), int(signal.baseline[0]), *notes.symbol]
         return np.r_[signal.d_signal[:, 0], notes.sample], facts
     if data.layout == "gudb":
         return gudb_samples(folder, record), []
+    if record == OFFICE_SCORES:
+        return [], [f"{subject}={score}" for subject, score in sorted(office.scores(folder).items())]
+    if data.layout == "office":
+        marks = sorted(office.markers(folder, record).items())
+        return office.intervals_ms(folder, record), [
+            f"{phase} {start} {end}" for phase, (start, end) in marks
+        ]
     if record == EEGMAT_INFO:
         return [], [f"{subject}={group}" for subject, group in sorted(eegmat_groups(folder).items())]
     import edfio

@@ -1,13 +1,14 @@
 """Copy one file from a URL or a folder, with time-outs and retries."""
 
-import re
 import shutil
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
+from urllib.parse import quote
 
 import requests
 
+from hrvrepro.datasets.mirror import without_password
 from hrvrepro.errors import HrvreproError
 
 _CONNECT_S = 4.0
@@ -18,6 +19,10 @@ _PASSING_FAULTS = (408, 429, 500, 502, 503, 504)
 
 class SourceError(HrvreproError):
     """The source did not deliver. The message is the cause alone."""
+
+
+class MissingError(SourceError):
+    """The source says that it has no such file."""
 
 
 @dataclass
@@ -35,7 +40,7 @@ class Origin:
         return self.base.lower().startswith(("http://", "https://"))
 
     def __str__(self) -> str:
-        return re.sub(r"(?<=://)[^/@]*@", "", self.base)
+        return without_password(self.base)
 
     def get(self, name: str, target: Path) -> None:
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -44,7 +49,7 @@ class Origin:
         elif Path(self.base, name).is_file():
             shutil.copyfile(Path(self.base, name), target)
         else:
-            raise SourceError(
+            raise MissingError(
                 f"{name} is not there" if Path(self.base).is_dir() else "there is no such folder"
             )
 
@@ -54,12 +59,14 @@ class Origin:
             timeout_s = (min(_CONNECT_S, self.timeout_s), self.timeout_s)
             try:
                 with self.session.get(
-                    f"{self.base.rstrip('/')}/{name}", stream=True, timeout=timeout_s
+                    f"{self.base.rstrip('/')}/{quote(name)}", stream=True, timeout=timeout_s
                 ) as reply:
                     self.has_answered = True
                     if reply.ok:
                         return _save(reply, name, target)
                     cause = f"the server answered {reply.status_code} for {name}"
+                    if reply.status_code in (404, 410):
+                        raise MissingError(cause)
                     if reply.status_code not in _PASSING_FAULTS:
                         break
                     if (asked := reply.headers.get("Retry-After", "")).isdecimal():

@@ -1,30 +1,27 @@
 """Fill the cache with a public data set. A record enters it only after its digest has matched."""
 
-import os
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from urllib.request import url2pathname
 
-from hrvrepro.datasets.cache import write_receipt
+from hrvrepro.datasets.cache import write_absence, write_receipt
 from hrvrepro.datasets.catalog import PublicData
 from hrvrepro.datasets.digest import digest
-from hrvrepro.datasets.download import Origin, SourceError
+from hrvrepro.datasets.download import MissingError, Origin, SourceError
+from hrvrepro.datasets.mirror import can_lack, mirror_in_use, place_in
 from hrvrepro.errors import HrvreproError
 from hrvrepro.files import exclusive, writing
 
 
-def _base(data: PublicData, mirror: str | None) -> str:
-    if not mirror:
-        return data.url
-    if mirror.startswith("file://"):
-        mirror = url2pathname(mirror.removeprefix("file://"))
-    return (
-        f"{mirror.rstrip('/')}/{data.folder}"
-        if "://" in mirror
-        else str(Path(mirror).expanduser() / data.folder)
-    )
+def _lacks(origin: Origin, data: PublicData, scratch: Path) -> bool:
+    """Whether the source has none of the data set's files."""
+    for name in data.all_files():
+        with suppress(MissingError):
+            origin.get(name, scratch / "probe")
+            return False
+    return True
 
 
 def _fetch_record(
@@ -53,7 +50,8 @@ def fetch(
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> None:
     """Get the records that the cache lacks or holds damaged, then write its receipt."""
-    origin = Origin(_base(data, mirror or os.environ.get("HRVREPRO_MIRROR")), timeout_s, retries)
+    mirror = mirror_in_use(mirror)
+    origin = Origin(place_in(mirror, data) if mirror else data.url, timeout_s, retries)
     pins, folder, scratch = data.pins(), cache / data.folder, cache / f".{data.name}.partial"
     # Work folders may share a cache, so the second waits for the first.
     with writing(folder), exclusive(cache / f".{data.name}.lock", wait_s=-1), origin.session:
@@ -64,6 +62,13 @@ def fetch(
                     _fetch_record(data, record, pin, origin, scratch, folder)
                 progress(done, len(pins))
         except SourceError as error:
+            with suppress(SourceError):
+                if (
+                    isinstance(error, MissingError)
+                    and can_lack(mirror, data)
+                    and _lacks(origin, data, scratch)
+                ):
+                    return write_absence(cache, data, mirror)
             raise HrvreproError(
                 f"cannot get {data.title} from {origin}: {error}. Try again later, or set HRVREPRO_MIRROR "
                 f"(or the config key `mirror`) to a folder or base URL that holds {data.folder}. "
