@@ -12,6 +12,10 @@ MIN_FS_HZ = 40.0
 MAX_FS_HZ = 1e6
 MAX_COLUMNS = 2000  # of a table, or channels of a binary file
 MAX_HEADER_BYTES = 10**7  # of a WFDB header or a JSON sidecar
+MAX_CELLS = 30_000_000  # of a workbook's sheet, counting the empty ones above and left of the last
+MAX_FIT_BYTES = 10**8
+MAX_UNPACKED_RATIO = 100  # of a compressed file or a workbook; recordings reach about 20
+FREE_UNPACKED_BYTES = 5 * 10**7  # allowed whatever the ratio
 
 _SPLIT = "Split it into shorter files"
 
@@ -19,6 +23,23 @@ _SPLIT = "Split it into shorter files"
 def check_file_size(n_bytes: int) -> None:
     if n_bytes > MAX_FILE_BYTES:
         raise InputError(f"has {n_bytes / 1e9:.0f} GB; the limit is {MAX_FILE_BYTES / 1e9:.0f} GB. {_SPLIT}.")
+
+
+def check_unpacked(n_bytes: int, packed_bytes: int) -> None:
+    if n_bytes > max(FREE_UNPACKED_BYTES, MAX_UNPACKED_RATIO * packed_bytes):
+        raise InputError(
+            f"unpacks to over {MAX_UNPACKED_RATIO} times its size, which is the limit. "
+            "If it is a recording, save it uncompressed or as CSV."
+        )
+    check_file_size(n_bytes)
+
+
+def check_columns(n_columns: int) -> None:
+    if n_columns > MAX_COLUMNS:
+        raise InputError(
+            f"has {n_columns:,} columns or channels; the limit is {MAX_COLUMNS:,}. "
+            "Keep only the signal and its times, with one sample or beat a row."
+        )
 
 
 def check_duration(duration_s: float, option: str) -> None:

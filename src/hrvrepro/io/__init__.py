@@ -11,14 +11,16 @@ import numpy as np
 
 from hrvrepro import limits
 from hrvrepro.errors import InputError
+from hrvrepro.io.formats.beats import write_beats
 from hrvrepro.io.formats.biopac import read_acq
 from hrvrepro.io.formats.edf import read_edf
 from hrvrepro.io.formats.physionet import header_of, read_wfdb, record_files
+from hrvrepro.io.formats.workbook import is_workbook, read_workbook, workbook_rows, workbook_sheets
 from hrvrepro.io.options import Options, flag
 from hrvrepro.io.text.reader import read_text
 from hrvrepro.signals import Recording, RRSeries
 
-__all__ = ["read", "source_files"]
+__all__ = ["is_workbook", "read", "source_files", "workbook_rows", "workbook_sheets", "write_beats"]
 
 _FOR_ALL = ("fs", "channel", "kind", "force")
 
@@ -103,6 +105,8 @@ def _read(path: Path, options: Options) -> Recording | RRSeries:
     limits.check_file_size(path.stat().st_size)
     with path.open("rb") as file:
         start = file.read(256)
+    if is_workbook(path):
+        return read_workbook(path, options)
     for form in FORMATS:
         if path.suffix.lower() in form.suffixes or (form.signature and re.match(form.signature, start)):
             return _read_binary(form, path, options)

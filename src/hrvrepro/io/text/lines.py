@@ -20,6 +20,7 @@ class Source:
     encoding: str
     start: int = 0
     stop: int | None = None
+    may_be_cut: bool = True
     notes: set[str] = field(default_factory=set)
 
     def _all_chunks(self) -> Iterator[list[str]]:
@@ -35,7 +36,7 @@ class Source:
                 before = (before + lines[-_LOOK_BACK:])[-_LOOK_BACK:]
                 # A loss of power can leave zeros in place of the last write.
                 if unended := unended.rstrip("\0"):
-                    if is_cut(unended, before):
+                    if self.may_be_cut and is_cut(unended, before):
                         self.notes.add("the last line is incomplete, and was left out")
                     else:
                         lines.append(unended)

@@ -10,6 +10,7 @@ import numpy as np
 
 from hrvrepro import limits
 from hrvrepro.errors import InputError
+from hrvrepro.io.formats.beats import beats_header, read_beats
 from hrvrepro.io.meaning import channels
 from hrvrepro.io.meaning.columns import (
     Column,
@@ -56,6 +57,8 @@ def read_text(path: Path, options: Options) -> Recording | RRSeries:
     source = Source(path, encoding)
     with np.errstate(all="ignore"):
         head, whole = source.head()
+        if (at := beats_header(head)) is not None:
+            return read_beats(replace(source, start=at + 1, may_be_cut=False), head[at], notes)
         if whole and (table := packed_table(head, options)):
             kind: str | None = options.kind or table.name.lower()
             kind = kind or infer_kind(table.parts[0].values, "", None, options.fs or table.stated_hz)
