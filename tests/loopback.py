@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-FAULTS = ("cut", "cut quietly", "stall", "silent", "hang up", "wrong bytes", "redirect", "circle")
+FAULTS = ("cut", "cut quietly", "stall", "silent", "late", "hang up", "wrong bytes", "redirect", "circle")
 _MOVED = "/moved"
 
 
@@ -23,10 +23,11 @@ class _Fault:
 class Loopback:
     """Serves `root` at `url`. `requests` lists the paths asked for, and `stalled` is set by a stall."""
 
-    def __init__(self, root: Path) -> None:
+    def __init__(self, root: Path, port: int = 0) -> None:
         self.root = Path(root)
         self.requests: list[str] = []
         self.stalled = threading.Event()
+        self.late_s = 11.0
         self.on_request: Callable[[str], None] = lambda path: None
         self._faults: list[_Fault] = []
         self._lock = threading.Lock()
@@ -41,7 +42,7 @@ class Loopback:
             def log_message(self, *args: object) -> None:
                 pass
 
-        self._server = ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        self._server = ThreadingHTTPServer(("127.0.0.1", port), Handler)
         self.url = f"http://127.0.0.1:{self._server.server_port}"
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
 
@@ -54,6 +55,7 @@ class Loopback:
         cut quietly  send half with no Content-Length, so that it looks whole
         stall        send half, then nothing
         silent       accept the request and never answer
+        late         answer after `late_s`
         hang up      close without an answer
         wrong bytes  send a file of the right length with other content
         redirect     point to another path on this server, which works
@@ -93,10 +95,13 @@ class Loopback:
         self.on_request(path)
         fault = self._next_fault(path)
         file = self.root / path.removeprefix(_MOVED).lstrip("/")
+        if fault.kind == "late":
+            self._closing.wait(self.late_s)
         if isinstance(fault.kind, int):
             start(fault.kind, {"Content-Length": 0, "Retry-After": fault.retry_after})
         elif fault.kind in ("redirect", "circle"):
-            start(302, {"Content-Length": 0, "Location": _MOVED * (fault.kind == "redirect") + request.path})
+            location = _MOVED + request.path if fault.kind == "redirect" else request.path
+            start(302, {"Content-Length": 0, "Location": location})
         elif ".." in path.split("/") or not file.is_file():
             start(404, {"Content-Length": 0})
         elif fault.kind not in ("silent", "hang up"):

@@ -70,11 +70,11 @@ def _write_if_changed(cache: Path, data: PublicData, files: Mapping[str, str], *
         write_json(receipt_path(cache, data), receipt)
 
 
-def write_receipt(cache: Path, data: PublicData, deviating: Mapping[str, str] | None = None) -> None:
+def write_receipt(cache: Path, data: PublicData, deviating: Mapping[str, str]) -> None:
     """`deviating` has the digests of the records that were accepted though they miss their pins."""
     stamps = _fresh_stamps(cache, data, {})
     files = {name: sha256 for name, (sha256, _) in stamps.items()}
-    _write_if_changed(cache, data, files, deviations=dict(sorted((deviating or {}).items())), absent_from="")
+    _write_if_changed(cache, data, files, deviations=dict(sorted(deviating.items())), absent_from="")
     write_json(_stamps_path(cache, data), stamps, indent=None)
 
 
@@ -119,10 +119,6 @@ def absence(cache: Path, data: PublicData) -> str:
     )
 
 
-def deviating_digests(cache: Path, data: PublicData) -> dict[str, str]:
-    return _receipt(cache, data).get("deviations", {})
-
-
 def deviations(cache: Path, data: PublicData) -> list[str]:
-    """The records that miss our pins, and were accepted because they match the publisher's checksums."""
-    return list(deviating_digests(cache, data))
+    """The records that miss our pins, and were accepted because they match their source's SHA256SUMS.txt."""
+    return list(_receipt(cache, data).get("deviations", {}))

@@ -34,7 +34,8 @@ def _office_files(record: str) -> list[str]:
 class PublicData:
     """`folder` is the data set's place in a mirror and in the cache; `layout` says how it is read.
 
-    A run goes on without an `optional` data set if the mirror in use has none of its files.
+    A run goes on without an `optional` data set if the mirror in use has none of its files. `other_urls`
+    are tried when `url` fails. `has_checksums` says that the publisher keeps a SHA256SUMS.txt with the files.
     """
 
     name: str
@@ -44,6 +45,8 @@ class PublicData:
     folder: str
     credit: str
     optional: bool = False
+    other_urls: tuple[str, ...] = ()
+    has_checksums: bool = True
 
     def pins(self) -> dict[str, str]:
         """Each record's digest of what is used, so that any faithful copy passes."""
@@ -64,9 +67,14 @@ class PublicData:
         return [name for record in self.pins() for name in self.files(record)]
 
 
-def _physionet(name: str, title: str, layout: str, credit: str) -> PublicData:
-    folder = f"{name}/1.0.0"
-    return PublicData(name, title, layout, f"https://physionet.org/files/{folder}/", folder, credit)
+def _physionet(name: str, title: str, layout: str, credit: str, part_of: str = "") -> PublicData:
+    """PhysioNet's open S3 bucket does not hold every database, but it holds mitdb, nstdb and eegmat."""
+    folder = f"{part_of or name}/1.0.0"
+    site, bucket = (
+        f"https://physionet.org/files/{folder}/",
+        f"https://physionet-open.s3.amazonaws.com/{folder}/",
+    )
+    return PublicData(name, title, layout, site, folder, credit, optional=bool(part_of), other_urls=(bucket,))
 
 
 PUBLIC = {
@@ -84,6 +92,7 @@ PUBLIC = {
             "gudb", "GUDB", "gudb", "https://berndporr.github.io/ECG-GUDB/experiment_data/", "gudb",
             "Howell and Porr, Glasgow University ECG database, with its R-peak annotations. "
             "doi:10.5281/zenodo.10925419, CC BY 3.0.",
+            has_checksums=False,
         ),
         _physionet(
             "eegmat", "EEGMAT", "eegmat",
@@ -96,14 +105,13 @@ PUBLIC = {
             "19e71cbcd5554f6e4c39940588b8d2fe8b9ed586/", "office",
             "Zaman et al. 2019, Office Tasks 2019, from the authors' repository. "
             "doi:10.1038/s41597-019-0249-5.",
-            optional=True,
+            optional=True, has_checksums=False,
         ),
-        PublicData(
+        _physionet(
             "noise", "Muscle and wander noise", "noise",
-            "https://physionet.org/files/nstdb/1.0.0/", "nstdb/1.0.0",
             "Moody, Muldrow and Mark 1984, records ma and bw of the MIT-BIH Noise Stress Test Database. "
             "PhysioNet.",
-            optional=True,
+            part_of="nstdb",
         ),
     )
 }  # fmt: skip

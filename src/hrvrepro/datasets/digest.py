@@ -5,6 +5,7 @@ checksums would refuse good data.
 """
 
 import hashlib
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ import numpy as np
 from hrvrepro.datasets import office
 from hrvrepro.datasets.catalog import EEGMAT_INFO, OFFICE_SCORES, PublicData
 from hrvrepro.datasets.public import EEGMAT_CHANNEL, eegmat_groups, gudb_samples
+from hrvrepro.files import file_digest
+
+CHECKSUMS = "SHA256SUMS.txt"
 
 
 def _used(data: PublicData, folder: Path, record: str) -> tuple[Any, list[Any]]:
@@ -55,3 +59,15 @@ def digest(data: PublicData, folder: Path, record: str) -> str | None:
     return hashlib.sha256(
         np.asarray(numbers, "<i4").tobytes() + " ".join(map(str, facts)).encode()
     ).hexdigest()
+
+
+def is_listed(data: PublicData, folder: Path, record: str, checksums: Path) -> bool:
+    """Whether each of the record's files has the SHA-256 that the publisher's list gives for its name."""
+    try:
+        text = checksums.read_text(encoding="utf-8", errors="replace")
+        listed = {name: sha256 for sha256, name in re.findall(r"^(\w{64}) [ *]?(?:\./)?(.+)$", text, re.M)}
+        return data.has_checksums and all(
+            file_digest(folder / name) == listed.get(name) for name in data.files(record)
+        )
+    except OSError:
+        return False
