@@ -63,7 +63,8 @@ def time_frequency(
     A real `x` loses its mean and, if `analytic`, its negative frequencies. A complex `x` is taken
     as already analytic. The integral of `.power` over frequency averages to the real signal's variance.
 
-    - `method`: `stft`, `wvd`, `spwvd`, `cwd`, `rihaczek`, `cone` or `aok`.
+    - `method`: `stft`, `wvd`, `spwvd`, `cwd`, `rihaczek`, `cone` or `aok`. The last is Baraniuk and
+      Jones's single kernel of 1993, not their time-adaptive one.
     - `time_window`, `lag_window`: lengths of Hamming windows in samples, made odd. The paper gives
       none. We take N/10 in time for `spwvd`, and N/4 in lag for `spwvd`, `cone` and `stft` (its only
       window). The other methods have no window unless one is given.

@@ -58,7 +58,7 @@ def cone(z: Complexes, lags: Ints, settings: Settings) -> Floats:
 
 
 def radially_gaussian(z: Complexes, lags: Ints, settings: Settings) -> NDArray:
-    """φ(r, ψ) = exp(−r²/2σ²(ψ)), fitted to the signal."""
+    """φ(r, ψ) = exp(−r²/2σ²(ψ)): Baraniuk and Jones's single kernel (1993), not their time-adaptive one."""
     return optimal_weights(z, lags, settings.volume)
 
 

@@ -1,18 +1,21 @@
 """The signal-dependent, radially Gaussian kernel of Baraniuk and Jones (1993).
 
+This is their single kernel for a whole signal, and not their later kernel that adapts over time.
+
 Φ(r, ψ) = exp(−r²/2σ²(ψ)) in the plane of τ·√(2π/N) and θ·√(N/2π), where ψ = 0 is the θ axis.
 The spread σ(ψ) maximises ∬|A·Φ|², the energy kept of the ambiguity function A, under the bound
 (1/2π)∬|Φ|² ≤ volume. Auto-terms pass through the origin and are kept; cross-terms do not.
 """
 
 import numpy as np
-from scipy import fft, ndimage, optimize, special
+from scipy import fft, ndimage
 
 from hrvrepro.hrv.timefreq.core import Complexes, lag_products
 from hrvrepro.signals import Floats, Ints
 
 ANGLES_RAD = np.arange(180) * np.pi / 180
 _RADIAL_STEP = 0.1
+_MOST_STEPS, _TOLERANCE, _LEAST_SHARE = 2000, 1e-7, 1e-6
 
 
 def polar_energy(z: Complexes, lags: Ints) -> tuple[Floats, Floats]:
@@ -29,24 +32,21 @@ def polar_energy(z: Complexes, lags: Ints) -> tuple[Floats, Floats]:
 def optimal_spread(radii: Floats, energy: Floats, volume: float) -> Floats:
     """σ² at each angle, climbing from a circular kernel.
 
-    The volume is mean(σ²)/2. More volume always keeps more energy, so the bound is met exactly
-    and only each angle's share of it is sought.
+    The volume is mean(σ²)/2, and more of it always keeps more energy, so the bound is met exactly. By
+    Jensen's inequality, a step that makes σ⁴ proportional to each angle's Σ r²·(energy kept) never loses
+    energy. It needs no step size or line search, so rounding does not change where the climb ends.
     """
-    total = 2 * volume * len(energy)
-    start = np.zeros(len(energy))
-    scale = float(np.sum(energy * np.exp(-(radii**2) / (2 * volume)))) / len(energy)
-    if scale == 0:
-        return total * special.softmax(start)
-
-    def loss(logits: Floats) -> tuple[float, Floats]:
-        shares = special.softmax(logits)
-        exponent = radii**2 / (total * shares[:, None])
-        kept = energy * np.exp(-np.minimum(exponent, 100)) / scale
-        gains = np.sum(kept * exponent, axis=1)
-        return -kept.sum(), shares * gains.sum() - gains
-
-    best = optimize.minimize(loss, start, jac=True, method="L-BFGS-B", bounds=[(-12, 12)] * len(start))
-    return total * special.softmax(best.x)
+    spread, weighted = np.full(len(energy), 2.0 * volume), energy * radii**2
+    for _ in range(_MOST_STEPS):
+        kept = np.exp(np.maximum(np.outer(-1 / spread, radii**2), -100))
+        shares = np.sqrt(np.einsum("ar,ar->a", weighted, kept))
+        if not shares.any():
+            break
+        shares = np.maximum(shares, _LEAST_SHARE * shares.mean())
+        spread, before = 2 * volume * shares / shares.mean(), spread
+        if np.abs(spread / before - 1).max() < _TOLERANCE:
+            break
+    return spread
 
 
 def optimal_weights(z: Complexes, lags: Ints, volume: float) -> Floats:
