@@ -26,6 +26,8 @@ lint: .venv/dev.installed
 	$(VENV) -m ruff check .
 	$(VENV) -m ruff format --check .
 	$(VENV) -m mypy src
+	$(VENV) -m nbqa mypy notebooks workflow/template
+	$(VENV) -m mypy --explicit-package-bases --scripts-are-modules notebooks/*/*.py workflow/template/*/*.py
 
 install: .venv/installed
 peers: .venv/peers.installed

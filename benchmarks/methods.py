@@ -9,11 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+from hrvrepro.studies.fir_chain import Design, timings
 
 from benchmarks.measuring import DAY_FS_HZ, HOURS, ROOT, Table, best_seconds, growth, long_ecg, mitdb
 from hrvrepro import detect_beats, time_frequency
-from hrvrepro.simulate import pola
-from hrvrepro.studies.fir_chain import Design, timings
+from hrvrepro.studies import tf_kernels
 
 _TFTB = """
 import sys, timeit
@@ -61,7 +61,7 @@ def spwvd(scratch: Path) -> Table:
     python = ROOT / ".venv-tftb" / ("Scripts" if sys.platform == "win32" else "bin") / "python"
     venv.create(python.parents[1], with_pip=True)
     subprocess.run([python, "-m", "pip", "install", "--quiet", "tftb==0.2.0"], check=True)
-    np.save(scratch / "x3.npy", x3 := pola.x3())
+    np.save(scratch / "x3.npy", x3 := tf_kernels.x3())
     theirs_s = float(subprocess.check_output([python, "-c", _TFTB, scratch / "x3.npy"]))
     (ours_s,) = best_seconds(partial(time_frequency, x3, 1, "spwvd", time_window=51, lag_window=129))
     row = [f"{1000 * ours_s:.1f} ms", f"{1000 * theirs_s:.0f} ms", f"**{theirs_s / ours_s:.0f}× faster**"]

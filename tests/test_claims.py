@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
-from hrvrepro.report.claims import claims_table, holm, verdict
 from hrvrepro.studies import evidence
 from hrvrepro.studies.cohort import Cohort
 from hrvrepro.studies.evidence import Evidence
-from hrvrepro.studies.inputs import Settings
+from hrvrepro.studies.settings import Settings
+from hrvrepro.studies.verdicts import claims_table, holm, verdict
 
 RISES = {"claim": "It rises", "published": "rises", "test": "wilcoxon", "direction": "up"}
 

@@ -4,17 +4,17 @@ import re
 import subprocess
 import sys
 
-import nbformat
 import pytest
-import yaml
 
 from hrvrepro.bundle_path import bundled
 from hrvrepro.cli import main
 from hrvrepro.errors import InputError
-from hrvrepro.pipeline.config import defaults, parse, resolve
+from hrvrepro.pipeline.config import defaults, resolve
 from hrvrepro.pipeline.grids import expand
 from hrvrepro.pipeline.plan import Plan
-from hrvrepro.pipeline.published import STUDIES
+from hrvrepro.schemas import schema
+from hrvrepro.studies.papers import papers
+from hrvrepro.yaml_text import parse, read_mapping
 
 
 @pytest.mark.parametrize(
@@ -50,10 +50,10 @@ def test_a_mistake_is_refused_by_name_before_any_work(arguments, named, tmp_path
 
 
 def test_the_schema_and_config_yaml_have_the_same_keys():
-    schema = yaml.safe_load(bundled("workflow/schemas/config.schema.yaml").read_bytes())["properties"]
-    assert set(schema) == set(defaults())
-    for name, section in schema.items():
-        assert set(section.get("properties", defaults()[name] or ())) == set(defaults()[name] or ())
+    rules, shared = schema("config")["properties"], read_mapping(bundled("config.yaml"))
+    assert set(rules) == set(shared)
+    for name, section in rules.items():
+        assert set(section.get("properties", shared[name] or ())) == set(shared[name] or ())
 
 
 def test_layers_merge_key_by_key_and_leave_the_defaults_alone():
@@ -74,7 +74,7 @@ def test_yaml_is_read_as_people_mean_it():
 
 def test_a_grid_is_the_product_of_its_keys():
     grid = {"stress_index.p": "5..15..5", "recordings.correction": ["none", "lipponen"]}
-    points = expand("mine", resolve({"sweeps": {"mine": {"grid": grid}}})).points
+    points = expand("mine", resolve({"sweeps": {"mine": {"grid": grid}}}), papers()).points
     found = [(p.config["stress_index"]["p"], p.config["recordings"]["correction"]) for p in points]
     assert found == [(p, rule) for p in (5, 10, 15) for rule in ("none", "lipponen")]
 
@@ -87,16 +87,9 @@ def test_shipped_sweeps_expand_and_share_their_beats():
     assert list(Plan(resolve()).sweeps) == ["filter_order"]
 
 
-@pytest.mark.parametrize("study", STUDIES)
-def test_notebooks_have_parameters_and_no_outputs(study):
-    cells = nbformat.read(bundled(f"notebooks/{study}.ipynb"), 4).cells
-    (parameters,) = [cell.source for cell in cells if "parameters" in cell.metadata.get("tags", [])]
-    assert not any(cell.get("outputs") for cell in cells)
-    key, value = re.search(r'such as \{"(.+)": (.+)\}', parameters).groups()
-    assert resolve({key: parse(value, "x")}) != resolve()
-
-
-@pytest.mark.parametrize("arguments", [[], ["run"], ["verify"], ["analyze"], ["monitor"], ["example"]])
+@pytest.mark.parametrize(
+    "arguments", [[], ["run"], ["new"], ["verify"], ["analyze"], ["monitor"], ["example"]]
+)
 def test_help_loads_no_heavy_library(arguments):
     command = [sys.executable, "-X", "importtime", "-m", "hrvrepro", *arguments, "--help"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from hrvrepro.pipeline.published import published
 from hrvrepro.pipeline.verify import reference_folder
+from hrvrepro.studies.papers import papers
 
 ROOT = Path(__file__).parents[1]
 
@@ -15,7 +15,9 @@ ROOT = Path(__file__).parents[1]
 def test_the_scoreboard_counts_the_reference_verdicts():
     claims = pd.read_csv(reference_folder() / "claims.csv")
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    for title, own in claims.groupby(claims.study.map(lambda study: published(study)["paper"]["title"])):
+    for title, own in claims.groupby(
+        claims.study.map(lambda study: papers()[study].published["paper"]["title"])
+    ):
         count = own.verdict.tolist().count
         totals = {word: count(word) + count(f"not {word}") for word in ("reproduced", "replicated")}
         cells = [f"{count(word)} of {total}" if total else "–" for word, total in totals.items()]

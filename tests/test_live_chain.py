@@ -12,12 +12,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from hrvrepro.errors import HrvreproError
 from hrvrepro.hrv import fir, stress
-from hrvrepro.live.chain import Chain, stage_delays_s
-from hrvrepro.live.rhythm import Rhythm
 from hrvrepro.qrs import derivative
 from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.simulate.ecg import clean_ecg, noise_mv
 from hrvrepro.simulate.rr import Phase, beat_times_s
+from hrvrepro.stream.chain import Chain, stage_delays_s
+from hrvrepro.stream.rhythm import Rhythm
 
 REST = RRSeries.of(np.random.default_rng(0).normal(850, 30, 80))
 

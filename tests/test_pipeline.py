@@ -12,9 +12,10 @@ from running import hrvrepro, planned, tables
 
 from hrvrepro.bundle_path import bundled
 from hrvrepro.pipeline.kernel import execute
-from hrvrepro.pipeline.published import STUDIES, published
 from hrvrepro.simulate.ecg import clean_ecg
+from hrvrepro.studies.papers import papers
 
+STUDIES = [name for name, paper in papers().items() if not paper.needs.get("sheet")]
 SMALL = """
 data: simulated
 simulation: {subjects: 7, fs_hz: 250, records: 2, record_s: 60}
@@ -54,7 +55,7 @@ def out(work):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_every_table_and_figure_is_written_and_marked_simulated(out, study):
-    paper = published(study)
+    paper = papers()[study].published
     names = [f"{name}.{suffix}" for name in paper["tables"] for suffix in ("csv", "md", "tex")]
     names += [f"{name}.{suffix}" for name in paper["figures"] for suffix in ("png", "pdf")]
     assert all((out / study / name).stat().st_size for name in names)
@@ -66,7 +67,7 @@ def test_every_table_and_figure_is_written_and_marked_simulated(out, study):
 
 def test_every_claim_has_a_row_and_no_simulated_subject_decides_one(out):
     claims = pd.read_csv(out / "claims.csv")
-    assert {(s, id) for s in STUDIES for id in published(s)["claims"]} == set(
+    assert {(s, id) for s in STUDIES for id in papers()[s].published["claims"]} == set(
         zip(claims.study, claims.id, strict=True)
     )
     assert len(claims) >= 30

@@ -5,10 +5,10 @@ import pytest
 from scipy import signal
 from scipy.interpolate import CubicSpline
 
-from hrvrepro.simulate import pola
 from hrvrepro.simulate.cohort import arrhythmia_record, subject, with_motion_noise
 from hrvrepro.simulate.ecg import clean_ecg, noise_mv
 from hrvrepro.simulate.rr import Phase, beat_times_s, with_ectopics
+from hrvrepro.studies import tf_kernels as pola
 
 rng = np.random.default_rng
 

@@ -6,12 +6,13 @@ import pytest
 from hrvrepro.datasets.annotated import Reference
 from hrvrepro.errors import InputError
 from hrvrepro.pipeline.config import resolve
-from hrvrepro.pipeline.published import published
 from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.simulate.rr import Phase, beat_times_s
 from hrvrepro.studies import ar_order, detector_benchmark, qrs_detection, stress_index, tf_stress
 from hrvrepro.studies.cohort import Segment, assemble, quality_table
-from hrvrepro.studies.inputs import Database, Inputs, Settings
+from hrvrepro.studies.inputs import Database, Inputs
+from hrvrepro.studies.papers import papers
+from hrvrepro.studies.settings import Settings
 
 
 def settings(study, **changes):
@@ -129,8 +130,8 @@ def test_a_short_task_withholds_lf_and_keeps_i_time():
 @pytest.mark.parametrize("p", [4, 10, 60])
 def test_the_step_delay_is_half_the_filter(p):
     # RMSSD is halfway from 2 to 1 when a share s of its squares has fallen: 4 − 3s = 1.5².
-    for name, share in {"nsrpiad": 0.5, "mean_rr": 0.5, "rmssd": 1.75 / 3}.items():
-        delay = stress_index.step_delay(stress_index.INDICES[name], p)
+    for name, share in {"srpiad": 0.5, "moving_mean_rr": 0.5, "moving_rmssd": 1.75 / 3}.items():
+        delay = stress_index.step_delay(getattr(stress_index, name), p)
         assert delay == pytest.approx(0.98 * (share * p + 1), abs=1.1)
 
 
@@ -147,7 +148,7 @@ def inputs():
         "a": Beats(beats_s[symbols == "N"] + 0.02),
         "b": Beats(np.sort(np.r_[beats_s + 0.02, np.arange(5) * 10 + 5.5])),
     }
-    return Inputs([], [Database("d", False, references, {"wavelet": found}, {"wavelet": 1.0}, None)], {})
+    return Inputs([], [Database("d", False, references, {"wavelet": found}, {"wavelet": 1.0}, None)])
 
 
 def test_benchmark_tables_count_the_planted_errors(inputs):
@@ -178,6 +179,6 @@ def test_skipping_five_minutes_leaves_early_errors_out(inputs):
 def test_table1_has_all_records_first_and_drops_the_worst(inputs):
     chosen = settings("qrs_detection", drop_worst=1)
     records = qrs_detection.score_records(inputs.databases[0], chosen)
-    table = qrs_detection.table1(records, chosen, published("qrs_detection"))
+    table = qrs_detection.table1(records, chosen, papers()["qrs_detection"].published)
     assert table.beats.tolist() == [1200, 600, 95874]
     assert table.sensitivity_pct.tolist() == [95, 100, 99.54]

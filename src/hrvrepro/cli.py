@@ -11,6 +11,7 @@ from hrvrepro.errors import HrvreproError
 
 COMMANDS = {
     "run": "run studies and sweeps, and write the report",
+    "new": "start a paper of your own, or copy one to edit",
     "verify": "compare a public run with the reference results",
     "analyze": "print the HRV measures of one recording",
     "monitor": "serve a live heart-rate and stress page",

@@ -17,6 +17,13 @@ MAX_FIT_BYTES = 10**8
 MAX_UNPACKED_RATIO = 100  # of a compressed file or a workbook; recordings reach about 20
 FREE_UNPACKED_BYTES = 5 * 10**7  # allowed whatever the ratio
 
+# Configs and each paper.yaml. The bounds of single settings are in the schemas.
+YAML_BYTES = 2 * 10**6
+YAML_VALUES = 100_000  # with every alias spelt out
+YAML_DEPTH = 30
+MAX_POINTS = 10_000  # of a sweep
+MAX_SIMULATED_SAMPLES = 4 * 10**9  # over all simulated subjects and records
+
 _SPLIT = "Split it into shorter files"
 
 

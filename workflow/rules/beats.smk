@@ -6,12 +6,12 @@ rule beats:
     """One detector over a whole data set. Studies and sweeps that ask for the same beats share them."""
     input:
         data=lambda wildcards: detection(wildcards).source.made_by_rule,
-        code=lambda wildcards: step_code("beats", *detection(wildcards).modules),
     output:
         beats=f"{OUT}/beats/{{dataset}}/{{detector}}.json",
     params:
         # Users' files are tracked here and not as inputs, since Snakemake reads braces in a name as wildcards.
         state=lambda wildcards: plan.outside_state(detection(wildcards)),
+        code=code_digest("beats"),
     log:
         f"{OUT}/logs/beats-{{dataset}}-{{detector}}.log",
     # Beats go before studies, so that the longest study does not start last and run alone.
@@ -23,4 +23,4 @@ rule beats:
     message:
         "Beats of {wildcards.dataset} ({wildcards.detector})"
     shell:
-        JOB + " beats {wildcards.dataset:q} {wildcards.detector:q}"
+        JOB + " beats {output.beats:q} {input.data:q}"

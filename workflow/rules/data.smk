@@ -4,8 +4,6 @@ rule fetch:
     localrule: True
     priority: 100
     threads: 1024
-    input:
-        pins=str(PINS),
     output:
         receipt=f"{plan.cache}/{{dataset}}.json",
     wildcard_constraints:
@@ -15,16 +13,15 @@ rule fetch:
     message:
         "Fetch and verify {wildcards.dataset}"
     shell:
-        JOB + " fetch {wildcards.dataset:q}"
+        JOB + " fetch {output.receipt:q}"
 
 
 rule simulate:
-    input:
-        code=step_code("simulate"),
     output:
         listing=f"{OUT}/inputs/{{dataset}}/listing.csv",
     params:
         settings=plan.config["simulation"],
+        code=code_digest("simulate"),
     log:
         f"{OUT}/logs/simulate-{{dataset}}.log",
     threads: 1
@@ -34,21 +31,4 @@ rule simulate:
     message:
         "Simulate {wildcards.dataset}"
     shell:
-        JOB + " simulate {wildcards.dataset:q}"
-
-
-rule pola_signals:
-    input:
-        code=step_code("signals"),
-    output:
-        table=plan.signals,
-    log:
-        f"{OUT}/logs/signals.log",
-    threads: 1
-    resources:
-        mem_mb=1000,
-        runtime=5,
-    message:
-        "Generate Pola's test signals"
-    shell:
-        JOB + " signals"
+        JOB + " simulate {output.listing:q}"

@@ -2,14 +2,13 @@ rule write_report:
     input:
         studies=[plan.manifest(study) for study in plan.studies],
         sweeps=[plan.sweep_manifest(name) for name in plan.sweeps],
-        templates=plan.templates,
-        code=step_code("report"),
     output:
         page=f"{OUT}/index.html",
         claims=report(f"{OUT}/claims.csv", caption="../report/claims.rst", category="claims"),
         provenance=f"{OUT}/provenance.json",
     params:
         kept=plan.kept(),
+        code=code_digest("study"),
     log:
         f"{OUT}/logs/report.log",
     threads: 1
@@ -19,4 +18,4 @@ rule write_report:
     message:
         "Write the report"
     shell:
-        JOB + " report"
+        JOB + " report {output.page:q} {input.studies:q} {input.sweeps:q}"

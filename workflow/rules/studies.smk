@@ -2,33 +2,35 @@ def shown(study, kind, suffix):
     """A study's tables or figures, captioned for `snakemake --report`."""
     place = {"caption": "../report/study.rst", "category": study, "subcategory": kind}
     return [report(f"{OUT}/{study}/{name}.{suffix}", labels={"name": name, "shows": text}, **place)
-            for name, text in published(study)[kind].items()]
+            for name, text in plan.papers[study].published[kind].items()]
 
 
 for study in plan.studies:
+    paper = plan.papers[study]
 
     rule:
         name:
             study
         input:
-            data=plan.inputs(study),
-            notebook=str(plan.notebook(study)),
-            published=str(published_path(study)),
-            code=step_code("notebook", plan.notebook(study)),
+            notebook=str(paper.notebook),
+            beside=[str(file) for file in paper.files[1:]],
+            beats=plan.inputs(study),
         output:
             manifest=plan.manifest(study),
             notebook=f"{OUT}/{study}/notebook.ipynb",
             page=f"{OUT}/{study}/notebook.html",
             tables=shown(study, "tables", "csv"),
             figures=shown(study, "figures", "png"),
-            for_print=expand(f"{OUT}/{study}/{{name}}.pdf", name=published(study)["figures"]),
-            for_text=expand(f"{OUT}/{study}/{{name}}.{{suffix}}", name=published(study)["tables"], suffix=["md", "tex"]),
+            for_print=expand(f"{OUT}/{study}/{{name}}.pdf", name=paper.published["figures"]),
+            for_text=expand(f"{OUT}/{study}/{{name}}.{{suffix}}", name=paper.published["tables"], suffix=["md", "tex"]),
         params:
             settings=plan.settings(study),
-            paper=published(study)["paper"],
+            paper=paper.published["paper"],
+            code=code_digest("study"),
         log:
             f"{OUT}/logs/{study}.log",
-        priority: int(study == "detector_benchmark")
+        # Studies that score whole databases take longest, so they start first.
+        priority: int("annotated" in paper.needs)
         threads: 1
         resources:
             mem_mb=2000,
@@ -36,7 +38,7 @@ for study in plan.studies:
         message:
             "Study {rule}"
         shell:
-            JOB + " notebook {rule}"
+            JOB + " notebook {output.manifest:q} {input.notebook:q} {input.beats:q}"
 
 
 rule study_inputs:

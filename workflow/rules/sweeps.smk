@@ -1,9 +1,8 @@
 rule sweep:
     """All points in one job, which keeps each point's result and computes only the new ones."""
     input:
-        data=lambda wildcards: plan.sweep_inputs(wildcards.sweep),
-        published=lambda wildcards: [str(published_path(s)) for s in plan.sweeps[wildcards.sweep].studies],
-        code=lambda wildcards: step_code("sweep", *plan.sweeps[wildcards.sweep].modules),
+        beats=lambda wildcards: plan.sweep_inputs(wildcards.sweep),
+        papers=lambda wildcards: [str(f) for s in plan.sweeps[wildcards.sweep].studies for f in plan.papers[s].files],
     output:
         manifest=f"{OUT}/sweeps/{{sweep}}/sweep.json",
         table=report(f"{OUT}/sweeps/{{sweep}}/table.csv", category="sweeps", labels={"name": "{sweep}", "shows": "table"}),
@@ -12,6 +11,7 @@ rule sweep:
         sweep=one_of(plan.sweeps),
     params:
         settings=lambda wildcards: plan.sweeps[wildcards.sweep].digest,
+        code=code_digest("study"),
     log:
         f"{OUT}/logs/sweep-{{sweep}}.log",
     threads: 1
@@ -21,4 +21,4 @@ rule sweep:
     message:
         "Sweep {wildcards.sweep}"
     shell:
-        JOB + " sweep {wildcards.sweep:q}"
+        JOB + " sweep {output.manifest:q} {input.beats:q}"

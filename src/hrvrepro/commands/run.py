@@ -9,12 +9,17 @@ from typing import Any
 from hrvrepro.bundle_path import bundled
 from hrvrepro.errors import InputError
 from hrvrepro.files import read_json
-from hrvrepro.pipeline.published import STUDIES
+from hrvrepro.studies.papers import papers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("studies", nargs="*", metavar="STUDY", help=f"any of {', '.join(STUDIES)} (default: all)")
+    add(
+        "studies",
+        nargs="*",
+        metavar="STUDY",
+        help=f"your own, or any of {', '.join(papers())} (default: all)",
+    )
     add("--data", metavar="simulated|public|SHEET.csv", help="what to run on (default: public)")
     add(
         "--workdir",
@@ -42,15 +47,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sweep", action="append", default=[], metavar="NAME|KEY=VALUES",
         help="a sweep from the config, or values such as stress_index.p=5,10,20..30; several make a grid",
     )  # fmt: skip
+    add("--quick", action="store_true", help="the default readings only: no sweeps, and no conclusions")
     add("--cores", default="all", metavar="N", help="jobs at a time (default: all cores)")
     add("--profile", metavar="slurm|DIR", help="a Snakemake profile, to run on a cluster")
     parser.epilog = (
-        f"Arguments after -- go to Snakemake. Every setting is explained in {bundled('config.yaml')}"
+        f"Arguments after -- go to Snakemake. A study's settings are explained in its notebook, in "
+        f"{bundled('notebooks')}, and the others in {bundled('config.yaml')}"
     )
 
 
 def _setting(text: str, as_list: bool = False) -> tuple[str, Any]:
-    from hrvrepro.pipeline.config import parse
+    from hrvrepro.yaml_text import parse
 
     key, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not key:
@@ -60,12 +67,15 @@ def _setting(text: str, as_list: bool = False) -> tuple[str, Any]:
 
 
 def _config(args: argparse.Namespace) -> dict[str, Any]:
-    from hrvrepro.pipeline.config import read_config, resolve
+    from hrvrepro.pipeline.config import resolve
     from hrvrepro.pipeline.grids import studies_of
+    from hrvrepro.yaml_text import read_mapping
 
-    layers = [*map(read_config, args.configfile), *(dict([_setting(text)]) for text in args.set)]
-    layers.append({key: value for key, value in (("data", args.data), ("studies", args.studies)) if value})
-    config = resolve(*layers)
+    layers = [*map(read_mapping, args.configfile), *(dict([_setting(text)]) for text in args.set)]
+    layers.append({key: value for key in ("data", "studies", "quick") if (value := getattr(args, key))})
+    config, known = resolve(*layers, workdir=args.workdir), papers(args.workdir)
+    if args.sweep and config["quick"]:
+        raise InputError("--quick runs no sweeps: leave out either it or --sweep")
     sweeps: dict[str, Any] = {name: {"enabled": True} for name in args.sweep if "=" not in name}
     if unknown := set(sweeps) - set(config["sweeps"]):
         raise InputError(
@@ -75,12 +85,14 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
     for key, values in (_setting(text, as_list=True) for text in args.sweep if "=" in text):
         grid.setdefault(key, []).extend(values)
     if grid:
-        named = [study for study in STUDIES if any(key.startswith(f"{study}.") for key in grid)]
+        named = [study for study in known if any(key.startswith(f"{study}.") for key in grid)]
         studies = named or config["studies"]
         sweeps["+".join(grid)] = {"grid": grid, **({"studies": studies} if studies else {})}
-    config = resolve(config, {"sweeps": sweeps})
-    for name in sweeps if config["studies"] else ():
-        config["studies"] = list(dict.fromkeys(config["studies"] + studies_of(name, config["sweeps"][name])))
+    config = resolve(config, {"sweeps": sweeps}, workdir=args.workdir)
+    for name in sweeps:
+        swept = studies_of(name, config["sweeps"][name], known)
+        if config["studies"]:
+            config["studies"] = list(dict.fromkeys(config["studies"] + swept))
     return config
 
 
@@ -111,6 +123,8 @@ def main(args: argparse.Namespace) -> int:
     # Snakemake's own options, such as a dry run, are asked for in order to see its output.
     plan = launch(_config(args), workdir, [*args.snakemake_args, *options], verbose=bool(args.snakemake_args))
     if not args.snakemake_args:
+        for study, reason in plan.skipped.items():
+            print(f"Not run: {study}, since {reason}.")
         _summarise([read_json(workdir / plan.manifest(study)) for study in plan.studies])
     if (workdir / plan.folder / "index.html").is_file():
         # Snakemake's output, such as a graph, may be on its way to another program.

@@ -35,6 +35,11 @@ def _reflections(x: Floats, order: int) -> tuple[Floats, Floats]:
     return reflections, np.var(x) * np.cumprod(np.r_[1, 1 - reflections[1:] ** 2])
 
 
+def error_powers(x: Floats, highest: int) -> Floats:
+    """Burg's prediction-error powers σ²ₚ, for p from 1 to `highest`."""
+    return _reflections(x, highest)[1][1:]
+
+
 def burg(x: Floats, fs_hz: float, order: int) -> Spectrum:
     """Eq. 2, corrected: P(f) = 2σ²Δt / |1 − Σₖ₌₁ aₖ exp(−j2πfkΔt)|², from 0 to fs/2.
 
@@ -68,7 +73,7 @@ def _fitted(x: Floats, fs_hz: float, order: int) -> tuple[Spectrum, float]:
 
 def aic_order(x: Floats, highest: int = 45) -> int:
     """Eq. 3: the p from 1 to min(highest, N/2) that minimises ln σ²ₚ + 2(p+1)/N."""
-    powers = _reflections(x, min(highest, len(x) // 2))[1][1:]
+    powers = error_powers(x, min(highest, len(x) // 2))
     orders = np.arange(1, len(powers) + 1)
     return int(orders[np.argmin(np.log(powers) + 2 * (orders + 1) / len(x))])
 

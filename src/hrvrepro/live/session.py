@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from hrvrepro.hrv import fir, stress
-from hrvrepro.live.chain import LONGEST_RR_MS, Chain, Update
 from hrvrepro.live.recorder import Recorder
-from hrvrepro.live.rhythm import SHORTEST_WINDOW_S, SPECTRUM_EVERY_S, Measures, Rhythm, WindowSpectrum
 from hrvrepro.live.sources import Intervals, Source
 from hrvrepro.signals import Floats
+from hrvrepro.stream.chain import LONGEST_RR_MS, Chain, Update
+from hrvrepro.stream.rhythm import SHORTEST_WINDOW_S, SPECTRUM_EVERY_S, Measures, Rhythm, WindowSpectrum
 
 ECG_WINDOW_S = 5.0
 REST_S = 60.0

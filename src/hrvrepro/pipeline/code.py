@@ -1,62 +1,36 @@
-"""The library files that a module or notebook imports, which Snakemake cannot see by itself."""
+"""Digests of the code behind each kind of job, since Snakemake does not see edits to imported code."""
 
-import ast
-from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 from hrvrepro.bundle_path import PACKAGE
-from hrvrepro.files import read_json
+from hrvrepro.files import digest_of, file_digest
 
-
-def _files(module: str) -> Iterator[Path]:
-    """The module's file and its parents', if it is ours."""
-    parts = module.split(".")
-    for depth in range(len(parts) if parts[0] == PACKAGE.name else 0):
-        path = PACKAGE.joinpath(*parts[1 : depth + 1])
-        yield from (file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file())
-
-
-def _imported(node: ast.AST) -> Iterator[str]:
-    if isinstance(node, ast.Import):
-        yield from (alias.name for alias in node.names)
-    elif isinstance(node, ast.ImportFrom):
-        yield from (f"{node.module}.{alias.name}" for alias in node.names)
-    elif not (isinstance(node, ast.If) and getattr(node.test, "id", "") == "TYPE_CHECKING"):
-        for child in ast.iter_child_nodes(node):
-            if not isinstance(child, ast.expr):
-                yield from _imported(child)
+_DATA = (
+    "*.py",
+    "datasets/*.py",
+    "io/**/*.py",
+    "simulate/*.py",
+    "qrs/**/*.py",
+    "qrs/**/*.json",
+    "hrv/**/*.py",
+)
+_BEATS = (*_DATA, "pipeline/detect*.py", "pipeline/steps/beats.py")
+_STUDY = (*_BEATS, "stream/*.py", "studies/*.py", "report/**/*.py", "report/templates/*", "pipeline/**/*.py")
+_PATTERNS = {
+    "simulate": ("simulate/*.py", "datasets/simulated.py", "datasets/noise.py"),
+    "beats": _BEATS,
+    "study": _STUDY,
+}
+_file_digest = cache(file_digest)
 
 
 @cache
-def _imports(file: Path) -> set[Path]:
-    if file.suffix == ".ipynb":
-        sources = [
-            "".join(cell["source"]) for cell in read_json(file)["cells"] if cell["cell_type"] == "code"
-        ]
-    else:
-        sources = [file.read_text(encoding="utf-8")]
-    found = set()
-    for source in sources:
-        try:
-            tree = ast.parse(source)
-        except SyntaxError:  # the job that runs it reports this better
-            continue
-        found |= {path for module in _imported(tree) for path in _files(module)}
-    return found
-
-
-def code_of(*roots: str | Path) -> list[str]:
-    """The files of these modules or notebooks, and all that they import from the package, however deep."""
-    waiting = {file for root in roots for file in ([root] if isinstance(root, Path) else _files(root))}
-    found: set[Path] = set()
-    while waiting:
-        found |= waiting
-        waiting = {path for file in waiting for path in _imports(file)} - found
-    # A module's fitted constants lie beside it.
-    found |= {data for file in found for data in [file.with_name("weights.json")] if data.is_file()}
-    return sorted(map(str, found))
+def code_digest(kind: str) -> str:
+    """Of the library files that `simulate`, `beats` or `study` jobs may use."""
+    files = sorted({file for pattern in _PATTERNS[kind] for file in PACKAGE.glob(pattern)})
+    return digest_of([_file_digest(file) for file in files])[:16]
 
 
 def outside_file(module: str) -> Path | None:

@@ -1,170 +1,135 @@
-"""Merge the user's settings over config.yaml, and refuse mistakes by name before any work."""
+"""Merge the user's settings over the defaults, and refuse mistakes by name before any work.
 
-import math
+From weakest to strongest: a notebook's parameters cell, config.yaml, `--configfile`, `--set`.
+"""
+
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from copy import deepcopy
-from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-import yaml
-
+from hrvrepro import limits
 from hrvrepro.bundle_path import bundled
 from hrvrepro.errors import InputError
+from hrvrepro.schemas import advice, mistakes, schema
+from hrvrepro.studies.loading import blaming_the_paper, conflicts
+from hrvrepro.studies.papers import Paper, papers
+from hrvrepro.studies.settings import Settings
+from hrvrepro.yaml_text import parse, read_mapping
 
 Config = dict[str, Any]
-
-
-class _Loader(yaml.SafeLoader):
-    """YAML as people mean it: 1e-3 is a number, 010 is ten, and a key given twice is a mistake."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        keys = [key.value for key, _ in node.value]
-        for index, (key, _) in enumerate(node.value):
-            if key.value in keys[:index]:
-                raise yaml.MarkedYAMLError(problem=f"{key.value} is given twice", problem_mark=key.start_mark)
-        return super().construct_mapping(node, deep)
-
-    def construct_yaml_int(self, node: yaml.ScalarNode) -> int:
-        return int(node.value) if node.value.isdecimal() else super().construct_yaml_int(node)
-
-
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"^[-+]?[\d.]+[eE][-+]?\d+$"), "+-.0123456789"
-)
-_Loader.add_constructor("tag:yaml.org,2002:int", _Loader.construct_yaml_int)
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
-
-
-def parse(text: str | bytes, where: str) -> Any:
-    try:
-        return yaml.load(text, _Loader)
-    except (yaml.YAMLError, ValueError) as error:
-        mark = getattr(error, "problem_mark", None)
-        cause = (
-            f"{getattr(error, 'problem', '')} on line {mark.line + 1}" if mark else "save it as UTF-8 text"
-        )
-        raise InputError(f"{where} is not valid YAML: {cause}") from None
-
-
-def read_config(path: Path) -> Config:
-    try:
-        content = parse(path.read_bytes(), str(path))
-    except OSError as error:
-        raise InputError(f"cannot read the config file {path}: {error.strerror}") from None
-    if not isinstance(content, dict | None):
-        raise InputError(f"{path} must hold `key: value` lines, as config.yaml does")
-    return content or {}
+HERE = Path()
 
 
 @cache
-def defaults() -> Config:
-    return read_config(bundled("config.yaml"))
+def _config_yaml() -> Config:
+    return read_mapping(bundled("config.yaml"))
+
+
+def defaults(workdir: Path = HERE) -> Config:
+    """A broken paper has no section. `resolve` says what is wrong with it, if the run needs it."""
+    sections: Config = {"sweeps": {}}
+    for name, paper in papers(workdir).items():
+        with suppress(InputError):
+            own_sweeps = paper.published["sweeps"]
+            sections[name] = paper.parameters
+            for key, spec in own_sweeps.items():
+                # Papers that give a sweep the same name share it.
+                sweep = sections["sweeps"].setdefault(key, {**spec, "studies": []})
+                sweep["studies"].append(name)
+    return merged(sections, _config_yaml())
 
 
 def merged(base: Config, overrides: Mapping[str, Any]) -> Config:
     """Sections merge key by key, and keys may be dotted. Lists and a sweep's grid are replaced whole."""
-    result = deepcopy(base)
+    result = dict(base)
     for key, value in overrides.items():
-        # A sweep's name, and the keys of its grid, may hold dots of their own.
+        if str(key).count(".") > limits.YAML_DEPTH:
+            raise InputError(f"the key {str(key)[:40]}… has over {limits.YAML_DEPTH} parts: check its name")
         head, _, rest = str(key).partition(".")
-        if rest:
-            value = {rest: value} if head != "sweeps" else _sweep_override(result.get(head, {}), rest, value)
         inner = result.get(head)
-        if head == "sweeps" and isinstance(value, dict) and isinstance(inner, dict):
-            for name, sweep in value.items():
-                inner[name] = {**inner.get(name, {}), **sweep} if isinstance(sweep, dict) else sweep
-        elif isinstance(value, dict) and isinstance(inner, dict):
-            result[head] = merged(inner, value)
-        else:
-            result[head] = deepcopy(value)
+        if head == "sweeps" and isinstance(inner, dict) and (rest or isinstance(value, dict)):
+            result[head] = inner = dict(inner)
+            for name, sweep in (_sweep_override(inner, rest, value) if rest else value).items():
+                both = isinstance(sweep, dict) and isinstance(inner.get(name), dict)
+                inner[name] = inner[name] | sweep if both else sweep
+            continue
+        value = {rest: value} if rest else value
+        result[head] = merged(inner, value) if isinstance(value, dict) and isinstance(inner, dict) else value
     return result
 
 
-def retyped(value: Any, default: Any) -> Any:
-    """Snakemake's `--config` hands over nested numbers, flags and nulls as text.
+def _sweep_override(sweeps: Config, key: str, value: Any) -> Config:
+    """A sweep's name, and the keys of its grid, may hold dots of their own."""
+    known = [name for name in sweeps if f"{key}.".startswith(f"{name}.")]
+    name = str(max(known, key=lambda name: len(str(name)), default=key.partition(".")[0]))
+    rest, sweep = key[len(name) + 1 :], sweeps.get(name, {})
+    if rest and not isinstance(sweep, dict):
+        raise InputError(
+            f"sweeps.{name} is set to {sweep!r}: give its `enabled`, `grid`, `studies` or `plot`"
+        )
+    if not rest.startswith("grid."):
+        return {name: {rest: value} if rest else value}
+    grid, axis = sweep.get("grid", {}), {rest.removeprefix("grid."): value}
+    grids = [
+        one | axis if isinstance(one, dict) else one for one in (grid if isinstance(grid, list) else [grid])
+    ]
+    return {name: {"grid": grids if isinstance(grid, list) else grids[0]}}
 
-    >>> retyped({"stress_index": {"p": "20"}, "data": "007"}, defaults())
-    {'stress_index': {'p': 20}, 'data': '007'}
+
+def retyped(value: Any, default: Any) -> Any:
+    """Snakemake's `--config` and papermill's `-p` hand over some numbers, flags, lists and nulls as text.
+
+    >>> retyped({"recordings": {"max_gap_s": "20"}, "data": "007"}, defaults())
+    {'recordings': {'max_gap_s': 20}, 'data': '007'}
     """
     if isinstance(value, dict) and isinstance(default, dict):
         return {key: retyped(inner, default.get(key, "")) for key, inner in value.items()}
-    if isinstance(value, list) and isinstance(default, list) and default:
-        return [retyped(item, default[0]) for item in value]
+    if isinstance(value, list | tuple):
+        return [retyped(item, default[0] if isinstance(default, list) and default else "") for item in value]
     is_text = isinstance(default, str) or (default is None and not re.fullmatch(r"null|\d+", str(value)))
-    return parse(value, "--config") if isinstance(value, str) and not is_text else value
+    return parse(value, repr(value)) if isinstance(value, str) and not is_text else value
 
 
-def _sweep_override(sweeps: Config, key: str, value: Any) -> Config:
-    name, _, rest = key.partition(".")
-    if rest.startswith("grid."):
-        grid, axis = sweeps.get(name, {}).get("grid", {}), {rest.removeprefix("grid."): value}
-        return {name: {"grid": [{**g, **axis} for g in grid] if isinstance(grid, list) else {**grid, **axis}}}
-    return {name: {rest: value} if rest else value}
-
-
-@cache
-def _validator() -> Any:
-    import jsonschema
-
-    checker = jsonschema.Draft202012Validator.TYPE_CHECKER.redefine_many(
-        {
-            "integer": lambda _, value: type(value) is int,
-            "number": lambda _, value: type(value) in (int, float) and math.isfinite(value),
-        }
-    )
-    schema = yaml.safe_load(bundled("workflow/schemas/config.schema.yaml").read_bytes())
-    return jsonschema.validators.extend(jsonschema.Draft202012Validator, type_checker=checker)(schema)
-
-
-def _schema_mistakes(config: Config) -> Iterator[str]:
-    for error in _validator().iter_errors(config):
-        path = [str(part) for part in error.absolute_path]
-        if error.validator == "additionalProperties":
-            known = list(error.schema["properties"])
-            for key in (key for key in error.instance if key not in known):
-                near = get_close_matches(str(key).lower(), known, 1, 0.5)
-                advice = (
-                    f"did you mean {'.'.join([*path, *near])}?" if near else f"choose from {', '.join(known)}"
-                )
-                yield f"{'.'.join([*path, str(key)])} is not a setting: {advice}"
-        elif error.validator == "pattern":
-            yield f"{'.'.join(path)}: {error.instance!r} is not {error.schema['description']}"
-        else:
-            yield f"{'.'.join(path)}: {error.message}"
-
-
-def _conflicts(config: Config) -> Iterator[str]:
+def _conflicts(config: Config, paper: Paper) -> Iterator[str]:
     """Values that are each possible, and impossible together."""
-    for study in ("tf_stress", "stress_index", "fir_chain"):
-        nyquist_hz = config[study].get("rr_fs_hz", 4) / 2
-        for name, (low, high) in config[study]["bands_hz"].items():
+    own = config[paper.name]
+    if paper.published["settings"].get("bands_hz") in ("bands", "seong_bands"):
+        nyquist_hz = own.get("rr_fs_hz", 4) / 2
+        for name, (low, high) in own["bands_hz"].items():
             if not low < high <= nyquist_hz:
-                yield f"{study}.bands_hz.{name}: give [low, high] with low < high <= {nyquist_hz:g}"
-    shortest_s = config["recordings"]["shortest_s"]["lf"]
-    if min(config["ar_order"]["length_s"], *config["ar_order"]["lengths_s"]) < shortest_s:
-        yield f"ar_order.length_s and lengths_s: LF needs {shortest_s:g} s (recordings.shortest_s.lf)"
-    qrs, fir = config["qrs_detection"], config["fir_chain"]
-    if max(qrs["drop_details"], default=0) > qrs["level"] or len(qrs["drop_details"]) >= qrs["level"]:
-        yield f"qrs_detection.drop_details: name some, not all, of the levels from 1 to {qrs['level']}"
-    if fir["window_s"] <= (used_s := 3.44 / fir["dc_width_hz"]):
-        yield f"fir_chain.window_s: the filter set by dc_width_hz uses up {used_s:.0f} s, so give more"
-    if str(config["tf_stress"]["poor_group"]).casefold() == str(config["tf_stress"]["good_group"]).casefold():
-        yield "tf_stress.poor_group: it must differ from good_group"
-    if (
-        config["simulation"]["record_s"] <= config["detector_benchmark"]["skip_s"]
-        and config["data"] == "simulated"
-    ):
-        yield "detector_benchmark.skip_s: it must be less than simulation.record_s"
+                yield f"bands_hz.{name}: give [low, high] with low < high <= {nyquist_hz:g}"
+    on_simulated = paper.needs.get("annotated") and config["data"] == "simulated"
+    if on_simulated and config["simulation"]["record_s"] <= own.get("skip_s", 0):
+        yield "skip_s: it must be less than simulation.record_s"
+    with blaming_the_paper():
+        yield from conflicts(paper)(Settings.of_study(paper.name, config))
 
 
-def check(config: Config, where: str = "the settings") -> Config:
-    mistakes = list(_schema_mistakes(config)) or list(_conflicts(config))
-    if mistakes:
-        raise InputError("\n  ".join([f"fix {where} (config.yaml explains each):", *mistakes]))
+def check(config: Config, studies: Iterable[Paper], where: str, only: Iterable[str] | None = None) -> Config:
+    """Refuse a config that is wrong, or whose sections named in `only` are."""
+    rules, studies = schema("config"), list(studies)
+    rules = rules | {"properties": rules["properties"] | {paper.name: paper.bounds for paper in studies}}
+    found = list(mistakes({key: config[key] for key in only or config}, rules))
+    found = found or [f"{paper.name}.{text}" for paper in studies for text in _conflicts(config, paper)]
+    if found:
+        heading = f"fix {where} (config.yaml and each notebook's parameters cell explain them):"
+        raise InputError("\n  ".join([heading, *found[:20]]))
     return config
+
+
+def _check_simulation(subjects: int, fs_hz: int, records: int, **lengths: float) -> None:
+    samples = (
+        subjects * fs_hz * (lengths["rest_s"] + lengths["recovery_s"]) + 360 * records * lengths["record_s"]
+    )
+    if samples > limits.MAX_SIMULATED_SAMPLES:
+        raise InputError(
+            f"simulation: these settings ask for {samples:,.0f} samples, and the limit is "
+            f"{limits.MAX_SIMULATED_SAMPLES:,}. Give fewer subjects or records, or shorter ones."
+        )
 
 
 def _absolute(path: str) -> str:
@@ -175,16 +140,30 @@ def absolute_mirror(mirror: str) -> str:
     return mirror if "://" in mirror else _absolute(mirror)
 
 
-def resolve(*layers: Mapping[str, Any]) -> Config:
+def resolve(*layers: Mapping[str, Any], workdir: Path = HERE) -> Config:
     """The checked config, with the user's paths made absolute so that the work folder does not matter."""
-    config = defaults()
-    for layer in layers or [{}]:
+    known, config = papers(workdir), defaults(workdir)
+    whole = [paper for name, paper in known.items() if name in config]
+    for layer in layers:
         config = merged(config, layer)
-    check(config)
+    asked = config["studies"] if isinstance(config["studies"], list) else known
+    for name, paper in known.items():
+        if name in asked or name in config:
+            _ = paper.published, paper.parameters  # a broken paper raises its own message
+    config = deepcopy(check(config, whole, "the settings"))
+    lists = {f"sweeps.{name}.studies": spec.get("studies") for name, spec in config["sweeps"].items()}
+    for key, names in {"studies": config["studies"], **lists}.items():
+        if unknown := [name for name in names or () if name not in known]:
+            raise InputError(
+                f"{key}: {unknown[0]} is not a study: {advice(unknown[0], known)}\n  "
+                f"Your own studies are looked for in {workdir.resolve() / 'notebooks'}."
+            )
+    _check_simulation(**config["simulation"])
     if config["data"] not in ("public", "simulated"):
         config["data"] = str(Path(config["data"]).expanduser().absolute())
     if config["mirror"]:
         config["mirror"] = absolute_mirror(config["mirror"])
-    benchmark = config["detector_benchmark"]
-    benchmark["databases"] = [_absolute(folder) for folder in benchmark["databases"]]
+    for own in (config[paper.name] for paper in whole if paper.needs.get("annotated")):
+        if "databases" in own:
+            own["databases"] = [_absolute(folder) for folder in own["databases"]]
     return config

@@ -43,9 +43,9 @@ def _users(name: str) -> Callable[[Floats, float], Any]:
         ) from error
 
 
-def detector_named(name: str, **options: Any) -> Detector:
+def detector_named(name: str) -> Detector:
     if name in DETECTORS:
-        return lambda ecg, fs_hz: locate_beats(ecg, fs_hz, name, **options)
+        return lambda ecg, fs_hz: locate_beats(ecg, fs_hz, name)
     function = _PEERS.get(name) or _users(name)
 
     def locate(ecg: Floats, fs_hz: float) -> Beats:

@@ -3,18 +3,19 @@
 import itertools
 import math
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of
+from hrvrepro.limits import MAX_POINTS
 from hrvrepro.pipeline.config import Config, check, merged
-from hrvrepro.pipeline.published import STUDIES
+from hrvrepro.studies.papers import Paper
+from hrvrepro.studies.settings import SHARED_SECTIONS
 
-SHARED_SECTIONS = ("recordings", "statistics")
-_MOST_POINTS = 10_000
-_NUMBER = r"\s*(\d+(?:\.\d+)?)\s*"
+_NUMBER = r"\s*(\d{1,15}(?:\.\d{1,12})?)\s*"
 
 
 @dataclass(frozen=True)
@@ -38,10 +39,6 @@ class Sweep:
     plot: list[str]
 
     @property
-    def modules(self) -> list[str]:
-        return [f"hrvrepro.studies.{study}" for study in self.studies]
-
-    @property
     def digest(self) -> str:
         return digest_of([self.plot, [[point.values, point.settings] for point in self.points]])
 
@@ -59,46 +56,51 @@ def values_of(given: str | list[Any], where: str) -> list[Any]:
             values.append(item)
             continue
         first, last, step = map(Decimal, match.groups("1"))
-        if not step or not 0 <= (last - first) / step < _MOST_POINTS:
-            raise InputError(f"{where}: the range {item} must rise, in fewer than {_MOST_POINTS} steps")
+        if not step or not 0 <= (last - first) / step < MAX_POINTS:
+            raise InputError(f"{where}: the range {item} must rise, in fewer than {MAX_POINTS} steps")
         number = float if "." in f"{first}{step}" else int
         values += [number(first + i * step) for i in range(int((last - first) / step) + 1)]
+        if len(values) > MAX_POINTS:
+            raise InputError(f"{where} has over {MAX_POINTS} values: give fewer")
     return values
 
 
-def studies_of(name: str, spec: Config) -> list[str]:
-    grids = spec["grid"] if isinstance(spec["grid"], list) else [spec["grid"]]
-    heads = [str(key).partition(".")[0] for grid in grids for key in grid]
-    named = [study for study in STUDIES if study in heads]
+def _grids(spec: Config) -> list[Config]:
+    return spec["grid"] if isinstance(spec["grid"], list) else [spec["grid"]]
+
+
+def studies_of(name: str, spec: Config, known: Collection[str]) -> list[str]:
+    heads = [str(key).partition(".")[0] for grid in _grids(spec) for key in grid]
+    named = [study for study in known if study in heads]
     if not (studies := spec.get("studies") or named) or not set(named) <= set(studies):
         raise InputError(
-            f"sweeps.{name}: start each key with its study ({', '.join(STUDIES)}), as in stress_index.p, "
+            f"sweeps.{name}: start each key with its study ({', '.join(known)}), as in STUDY.{heads[0]}, "
             "or list the sweep's `studies`"
         )
     return studies
 
 
-def expand(name: str, config: Config) -> Sweep:
-    spec, base = config["sweeps"][name], {**config, "sweeps": {}}
-    studies = studies_of(name, spec)
+def expand(name: str, config: Config, papers: Mapping[str, Paper]) -> Sweep:
+    spec, where = config["sweeps"][name], f"sweeps.{name}"
+    studies, count = studies_of(name, spec, papers), 0
     points: dict[str, Point] = {}
-    for study, grid in itertools.product(
-        studies, spec["grid"] if isinstance(spec["grid"], list) else [spec["grid"]]
-    ):
+    for study, grid in itertools.product(studies, _grids(spec)):
         axes = {}
         for key, given in grid.items():
             head = str(key).partition(".")[0]
-            if head in config and head not in (*STUDIES, *SHARED_SECTIONS):
-                raise InputError(f"sweeps.{name}: {key} is not a study's setting, so it cannot be swept")
-            if head == study or head not in STUDIES:
-                full = key if head in config else f"{study}.{key}"
-                axes[full] = values_of(given, f"sweeps.{name}.grid.{key}")
-        if math.prod(map(len, axes.values())) > _MOST_POINTS:
-            raise InputError(f"sweeps.{name} has over {_MOST_POINTS} points: give fewer values")
+            # A study's own setting may bear the name of another study, as `ar_order` does.
+            is_own = head == key and key in config[study]
+            if head in config and not is_own and head not in (*papers, *SHARED_SECTIONS):
+                raise InputError(f"{where}: {key} is not a study's setting, so it cannot be swept")
+            if is_own or head == study or head not in papers:
+                full = key if head in config and not is_own else f"{study}.{key}"
+                axes[full] = values_of(given, f"{where}.grid.{key}")
+        if (count := count + math.prod(map(len, axes.values()))) > MAX_POINTS:
+            raise InputError(f"{where} has over {MAX_POINTS} points: give fewer values")
+        sections = {key.partition(".")[0] for key in axes}
         for combination in itertools.product(*axes.values()):
             chosen = dict(zip(axes, combination, strict=True))
             values = {key.removeprefix(f"{study}."): value for key, value in chosen.items()}
-            points[digest_of([study, values])] = Point(
-                study, values, check(merged(base, chosen), f"sweeps.{name}")
-            )
+            at_point = check(merged(config, chosen), [papers[study]], where, sections or [study])
+            points[digest_of([study, values])] = Point(study, values, at_point)
     return Sweep(name, studies, list(points.values()), spec.get("plot", []))

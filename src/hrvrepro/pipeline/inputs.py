@@ -1,22 +1,28 @@
-"""Load the files that the beats and signals steps wrote, as the objects that studies work on."""
+"""Load the files that the beats jobs wrote, as the objects that studies work on."""
 
-from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hrvrepro.datasets import annotated
+from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of, read_json
-from hrvrepro.pipeline.sources import REFERENCE
-from hrvrepro.signals import Beats, Recording, RRSeries
+from hrvrepro.pipeline.config import Config
+from hrvrepro.pipeline.detecting import Excerpt, series_of
+from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.sources import REFERENCE, Detection
+from hrvrepro.qrs.common import at_rate, each_by_stretch
+from hrvrepro.signals import Beats, Recording
 from hrvrepro.studies.cohort import Cohort, Segment, assemble
-from hrvrepro.studies.inputs import Database, Inputs, Settings
+from hrvrepro.studies.inputs import Database, Inputs
+from hrvrepro.studies.settings import Settings, remembered
 
-# A sweep loads the same few files at every point.
-_read = lru_cache(maxsize=24)(read_json)
+Content = dict[str, Any]
+# Sweeps and readings ask for the same few files at every point.
+_read = remembered(100)(read_json)
 
 
 def _read_ecg(file: Path, options: dict[str, Any]) -> Recording:
@@ -27,81 +33,143 @@ def _read_ecg(file: Path, options: dict[str, Any]) -> Recording:
     return recording
 
 
-def _segments(entry: dict[str, Any], workdir: Path) -> list[Segment]:
+def _segments(entry: Content, workdir: Path) -> list[Segment]:
     if "error" in entry:
-        return [Segment(**row, error=entry["error"]) for row in entry["rows"]]
-    rr = RRSeries.of(entry["rr_ms"], entry["times_s"])
-    rr.after_gap[entry["after_gap"]] = True
-    ecg: Callable[[], Recording] | None = None
-    if entry["fs_hz"]:
-        ecg = partial(_read_ecg, workdir / entry["file"], entry["options"])
-    span_s = (entry["start_s"], entry["end_s"])
+        return [Segment(**row | {"error": entry["error"]}) for row in entry["rows"]]
+    ecg = partial(_read_ecg, workdir / entry["file"], entry["options"]) if entry["fs_hz"] else None
+    rr, span_s = series_of(entry), (entry["start_s"], entry["end_s"])
     return [
         Segment(**row, whole=rr, whole_span_s=span_s, fs_hz=entry["fs_hz"], ecg=ecg) for row in entry["rows"]
     ]
 
 
-@lru_cache(maxsize=4)
-def _cohort(path: Path, workdir: Path, rules: str) -> Cohort:
-    content = _read(path)
-    segments = [segment for entry in content["recordings"] for segment in _segments(entry, workdir)]
-    return assemble(
-        content["dataset"], content["simulated"], content["detector"], segments, Settings.of(rules)
-    )
+def _beats(record: Content) -> Beats:
+    return Beats(np.asarray(record["times_s"], float), np.asarray(record["gaps_s"], float).reshape(-1, 2))
 
 
-def _beats(record: dict[str, Any]) -> Beats:
-    return Beats(np.array(record["times_s"]), np.array(record["gaps_s"]).reshape(-1, 2))
+class Loader:
+    """One study's inputs at any of `configs`. `files` are the beats files, and all that is read of them."""
 
+    def __init__(
+        self,
+        plan: Plan,
+        study: str,
+        configs: Sequence[Config],
+        files: Sequence[str | Path],
+        definitions: Mapping[str, Any],
+        workdir: Path,
+    ) -> None:
+        self._plan, self._study, self._configs = plan, study, configs
+        self._definitions, self._workdir = definitions, workdir
+        self._files = {(Path(file).parent.name, Path(file).stem): workdir / file for file in files}
+        self._made: dict[Any, Any] = {}
 
-def _database(labels: dict[str, Any], found: list[dict[str, Any]], workdir: Path) -> Database:
-    return Database(
-        labels["dataset"],
-        labels["simulated"],
-        {
-            record["name"]: annotated.Reference(
-                _beats(record), np.array(list(record["symbols"])), record["duration_s"]
+    def _once(self, key: Any, make: Callable[[], Any]) -> Any:
+        if key not in self._made:
+            self._made[key] = make()
+        return self._made[key]
+
+    def file(self, detection: Detection) -> Path:
+        return self._files[detection.source.name, detection.tag]
+
+    def _own_key(self, config: Config) -> str:
+        options = self._plan.own_options(self._study, config)
+        return "" if options is None else digest_of(options)
+
+    def _detect(self, content: Content, rate_hz: float | None) -> dict[str, Content]:
+        """What a beats job would store, for each set of options of the notebook's `find_beats`.
+
+        One recording goes through all sets before the next is read, so that they share their first stages.
+        """
+        if not (find := self._definitions.get("find_beats")):
+            raise InputError(
+                f"{self._study}.ipynb must define find_beats, since paper.yaml names an own_detector"
             )
-            for record in labels["records"]
-        },
-        {run["detector"]: {record["name"]: _beats(record) for record in run["records"]} for run in found},
-        {run["detector"]: sum(record["cpu_s"] for record in run["records"]) for run in found},
-        partial(annotated.read_ecg, workdir / labels["folder"]),
-    )
+        wanted = {
+            self._own_key(config): options
+            for config in self._configs
+            if (options := self._plan.own_options(self._study, config)) is not None
+            and config[self._study].get("fs_hz") == rate_hz
+        }
+        keys = sorted(wanted, key=lambda key: str(wanted[key]))
+        kind = "records" if "records" in content else "recordings"
+        found: list[list[Content]] = []
+        for entry in content[kind]:
+            if kind == "records":
+                recording = annotated.read_ecg(self._workdir / content["folder"], entry["name"])
+                ecg, fs_hz = at_rate(recording.ecg, recording.fs_hz, rate_hz or recording.fs_hz)
+                stored: Callable[[Beats], Content] = vars
+            elif entry["fs_hz"] and "error" not in entry:
+                recording = _read_ecg(self._workdir / entry["file"], entry["options"])
+                excerpt = Excerpt.of(recording, entry["rows"], rate_hz)
+                ecg, fs_hz, stored = excerpt.ecg, excerpt.fs_hz, excerpt.stored
+            else:
+                found.append([entry] * len(keys))
+                continue
+            finds = [partial(find, fs_hz=fs_hz, **wanted[key]) for key in keys]
+            found.append([entry | stored(beats) for beats in each_by_stretch(ecg, fs_hz, finds)])
+        name = self._plan.papers[self._study].needs["own_detector"]["name"]
+        return {
+            key: content | {"detector": name, kind: [entries[index] for entries in found]}
+            for index, key in enumerate(keys)
+        }
 
+    def _content(self, detection: Detection, config: Config) -> Content:
+        content = _read(self.file(detection))
+        if not (key := self._own_key(config)) or not detection.source.has_ecg:
+            return content
+        rate_hz = config[self._study].get("fs_hz")
+        return self._once((detection.source.name, rate_hz), lambda: self._detect(content, rate_hz))[key]
 
-def load(paths: Sequence[str], settings: Settings, workdir: Path) -> Inputs:
-    files = [workdir / path for path in paths]
-    if files[0].suffix == ".csv":
-        signals = {str(name): x.dropna().to_numpy() for name, x in pd.read_csv(files[0]).items()}
-        return Inputs([], [], signals)
-    scored = [_read(file) for file in files if "records" in _read(file)]
-    databases = [
-        _database(
-            labels,
-            [run for run in scored if run["dataset"] == labels["dataset"] and run is not labels],
-            workdir,
+    def _cohort(self, content: Content, rules: Config) -> Cohort:
+        segments = self._once(
+            id(content),
+            lambda: [s for entry in content["recordings"] for s in _segments(entry, self._workdir)],
         )
-        for labels in scored
-        if labels["detector"] == REFERENCE
-    ]
-    cohorts = [
-        _cohort(file, workdir, settings.recordings.as_json()) for file in files if "recordings" in _read(file)
-    ]
-    return Inputs(cohorts, databases, {})
+        return self._once(
+            (id(content), digest_of(rules)),
+            lambda: assemble(
+                content["dataset"], content["simulated"], content["detector"], segments, Settings(rules)
+            ),
+        )
 
+    def _database(self, labels: Content, runs: list[Content]) -> Database:
+        references = self._once(
+            id(labels),
+            lambda: {
+                one["name"]: annotated.Reference(
+                    _beats(one), np.array(list(one["symbols"])), one["duration_s"]
+                )
+                for one in labels["records"]
+            },
+        )
+        return Database(
+            labels["dataset"],
+            labels["simulated"],
+            references,
+            {run["detector"]: {record["name"]: _beats(record) for record in run["records"]} for run in runs},
+            {run["detector"]: sum(record.get("cpu_s", np.nan) for record in run["records"]) for run in runs},
+            partial(annotated.read_ecg, self._workdir / labels["folder"]),
+        )
 
-def data_digests(paths: Sequence[str], workdir: Path) -> dict[str, str]:
-    """For each data set, one digest over all the files that were read."""
-    digests = {}
-    for content in (_read(workdir / path) for path in paths if path.endswith(".json")):
-        entries = content.get("records") or content["recordings"]
-        if "digest" in entries[0]:
-            digests[content["dataset"]] = digest_of([entry["digest"] for entry in entries])
-    return digests
+    def inputs(self, config: Config) -> Inputs:
+        detections = self._plan.detections(self._study, config)
+        found = [(detection, self._content(detection, config)) for detection in detections]
+        cohorts = [
+            self._cohort(content, config["recordings"]) for _, content in found if "recordings" in content
+        ]
+        databases = []
+        for detection in (d for d in detections if d.detector == REFERENCE and d.source.layout == "wfdb"):
+            runs = [run for d, run in found if d.source == detection.source and run["detector"] != REFERENCE]
+            key = (detection.source.name, *map(id, runs))
+            databases.append(self._once(key, partial(self._database, _read(self.file(detection)), runs)))
+        return Inputs(cohorts, databases)
 
-
-def forget() -> None:
-    """Drop what was loaded, in a process that outlives a change of the files."""
-    _read.cache_clear()
-    _cohort.cache_clear()
+    def data_digests(self) -> dict[str, str]:
+        """For each data set, one digest over all the files that were read."""
+        digests = {}
+        for content in map(_read, self._files.values()):
+            entries = content.get("records") or content.get("recordings")
+            if entries and "digest" in entries[0]:
+                digests[content["dataset"]] = digest_of([entry["digest"] for entry in entries])
+        return digests

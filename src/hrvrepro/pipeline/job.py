@@ -1,9 +1,10 @@
-"""What every rule runs: `python -m hrvrepro.pipeline.job CONFIG LOG STEP [ARGUMENT ...]`."""
+"""What every rule runs: `python -m hrvrepro.pipeline.job CONFIG LOG STEP OUTPUT [INPUT ...]`."""
 
 import gc
 import sys
 import traceback
 from contextlib import suppress
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
@@ -12,20 +13,34 @@ from hrvrepro.files import read_json, write_text
 from hrvrepro.pipeline.lifetime import end_with, owners
 from hrvrepro.pipeline.plan import Plan
 from hrvrepro.pipeline.start import ERROR_MARK
+from hrvrepro.studies.loading import blaming_the_paper
 
 
-def main(config: str, log: str, step: str, *arguments: str) -> int:
+@dataclass(frozen=True)
+class Job:
+    """`output` is the rule's first output. Its others lie beside that."""
+
+    plan: Plan
+    config_file: Path
+    log: Path
+    output: Path
+    reads: list[Path]
+
+
+def main(config: str, log: str, step: str, output: str, *reads: str) -> int:
     """Run one of `hrvrepro.pipeline.steps`. A failure goes to the log in full and to stderr in brief."""
     end_with(owners())
     try:
-        write_text(Path(log), f"{' '.join([step, *arguments])}\n")
-        import_module(f"hrvrepro.pipeline.steps.{step}").run(Plan(read_json(Path(config))), *arguments)
+        write_text(Path(log), f"{step} {output}\n")
+        job = Job(
+            Plan(read_json(Path(config))), Path(config), Path(log), Path(output), list(map(Path, reads))
+        )
+        with blaming_the_paper():
+            import_module(f"hrvrepro.pipeline.steps.{step}").run(job)
     except Exception as error:
         message = str(error)
         if not isinstance(error, HrvreproError):
-            message = (
-                f"{' '.join([step, *arguments])} failed: {error!r}. The traceback is in {Path(log).resolve()}"
-            )
+            message = f"making {output} failed: {error!r}. The traceback is in {Path(log).resolve()}"
         sys.stderr.write(f"{ERROR_MARK}{message}\n")
         with suppress(HrvreproError):
             write_text(Path(log), f"{traceback.format_exc()}\n{ERROR_MARK}{message}\n")

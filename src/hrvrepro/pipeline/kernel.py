@@ -6,6 +6,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import hrvrepro.schemas  # noqa: F401  (spares nbformat a slow import)
+
+# isort: split
 import nbformat
 import papermill
 import zmq
@@ -70,11 +73,13 @@ def execute(source: Path, target: Path, parameters: dict[str, Any], environment:
             )  # fmt: skip
         except papermill.PapermillExecutionError as error:
             line = error.source.strip().splitlines()[0]
-            cause = (
-                f"at cell In [{error.exec_count}] (`{line}`): {error.ename}: {' '.join(error.evalue.split())}"
-            )
+            # papermill has added a cell, so cells are counted in the source.
+            sources = [cell.source for cell in nbformat.read(source, as_version=4).cells]
+            number = f"{sources.index(error.source) + 1}, " if error.source in sources else ""
+            cause = f"at cell {number}In [{error.exec_count}] (`{line}`): {error.ename}: "
+            cause += " ".join(error.evalue.split())
         except RuntimeError as error:
             cause = f"because its kernel died ({error}), perhaps for lack of memory"
     raise HrvreproError(
-        f"the notebook {source.name} failed {cause}\n  It is kept, as far as it ran, in {target.resolve()}"
+        f"the notebook {source} failed {cause}\n  It is kept, as far as it ran, in {target.resolve()}"
     )

@@ -110,7 +110,7 @@ def launch(
     with chdir(workdir):
         plan = checked_plan(config)
         with exclusive(LOCK, lock_wait_s):
-            command = [sys.executable, "-m", "snakemake", "--configfile", save_config(config)]
+            command = [sys.executable, "-m", "snakemake", "--configfile", save_config(plan.config)]
             command += ["--snakefile", str(bundled("Snakefile")), "--scheduler", "greedy"]
             command += ["--rerun-incomplete", "--nocolor", *options]
             _run(command, environment, Path(plan.folder, "logs", "snakemake.log"), verbose)

@@ -3,19 +3,20 @@
 from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
-from hrvrepro.bundle_path import PACKAGE, bundled
 from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of, file_digest
 from hrvrepro.pipeline.code import outside_file
-from hrvrepro.pipeline.config import Config
-from hrvrepro.pipeline.grids import SHARED_SECTIONS, Sweep, expand, studies_of
-from hrvrepro.pipeline.published import STUDIES
-from hrvrepro.pipeline.sources import REFERENCE, Detection, run_name, sources_of
+from hrvrepro.pipeline.config import HERE, Config
+from hrvrepro.pipeline.grids import Sweep, expand, studies_of
+from hrvrepro.pipeline.sources import REFERENCE, Detection, Source, own_databases, run_name, sources_of
+from hrvrepro.studies.papers import papers
 
-WAVELET_OPTIONS = ("wavelet", "level", "drop_details", "threshold_scale", "region_from", "recovery")
-_WITHOUT_TASK = ("ar_order", "tf_kernels", "detector_benchmark")
-_SHEET_STUDIES = ["ar_order", "tf_kernels", "tf_stress", "stress_index"]
+_NO_ANNOTATIONS = (
+    "{study} scores detectors against annotated beats, which a sample sheet lacks. Use --data public, "
+    "or name a folder of annotated WFDB records in the setting `databases`, if the study has it."
+)
 
 
 def _stamp(file: Path) -> list[str | int]:
@@ -24,48 +25,58 @@ def _stamp(file: Path) -> list[str | int]:
 
 
 @cache
-def _sheet_state(sheet: str, needs_task: bool) -> str:
+def _sheet_rows(sheet: str, stamp: tuple[str | int, ...]) -> list[Any]:
     from hrvrepro.datasets.sheet import read_sheet
-    from hrvrepro.io import source_files
 
-    rows = read_sheet(sheet)
-    rest, task = ({row.subject for row in rows if row.condition == name} for name in ("rest", "task"))
-    if not rest:
-        raise InputError(f"the sample sheet {sheet} lists no rest, which every study needs. Add those rows.")
-    if needs_task and not rest & task:
-        raise InputError(
-            f"the sample sheet {sheet} gives no subject both a rest and a task. Add the task rows, "
-            "or run the study that needs rest alone: hrvrepro run ar_order --data SHEET"
-        )
-    return digest_of([[repr(row), *map(_stamp, source_files(row.file))] for row in rows])
+    return read_sheet(sheet)
+
+
+def sheet_rows(sheet: str) -> list[Any]:
+    return _sheet_rows(sheet, tuple(_stamp(Path(sheet))))
 
 
 class Plan:
     """Paths count from the work folder."""
 
-    def __init__(self, config: Config) -> None:
-        self.config = config
+    def __init__(self, config: Config, workdir: Path = HERE) -> None:
         self.name = run_name(config)
         self.folder = f"results/{self.name}"
         self.cache = Path(config["cache_dir"]).expanduser().as_posix()
-        self.signals = f"{self.folder}/inputs/pola.csv"
-        self.templates = sorted(map(str, (PACKAGE / "report" / "templates").iterdir()))
-        self.cohorts, self.databases, self.own_databases = sources_of(config)
-        chosen = config["studies"] or (STUDIES if self.databases else _SHEET_STUDIES)
-        self.studies = [study for study in STUDIES if study in chosen]
+        self.papers = {name: paper for name, paper in papers(workdir).items() if name in config}
+        self.cohorts, self.databases = sources_of(config)
+        self.config = config
+        self.skipped: dict[str, str] = {}
+        if not config["studies"]:
+            suited = [study for study in self.papers if self._is_default(study)]
+            self.skipped = {study: reason for study in suited if (reason := self.lacking(study))}
+            # Jobs are given this config, and so need not read the sheet to learn what runs.
+            self.config = config | {"studies": [study for study in suited if study not in self.skipped]}
+        self.studies = [study for study in self.papers if study in self.config["studies"]]
+
+    def _is_default(self, study: str) -> bool:
+        needs = self.papers[study].needs
+        return not ("annotated" in needs and not self._annotated(study, self.config))
+
+    def lacking(self, study: str) -> str:
+        """What the sample sheet lacks for this study, if anything."""
+        wanted = self.papers[study].needs.get("conditions")
+        if self.databases or not wanted:
+            return ""
+        rows = sheet_rows(self.config["data"])
+        if set.intersection(*({row.subject for row in rows if row.condition == name} for name in wanted)):
+            return ""
+        return f"the sample sheet gives no subject {' and '.join(f'a {name}' for name in wanted)}"
 
     @cached_property
     def sweeps(self) -> dict[str, Sweep]:
-        """The enabled sweeps, less those of studies that the user did not name."""
-        chosen = set(self.config["studies"] or STUDIES)
+        """The enabled sweeps, less those of studies that do not run."""
         return {
-            name: expand(name, self.config)
+            name: expand(name, self.config, self.papers)
             for name, spec in self.config["sweeps"].items()
-            if spec.get("enabled", True) and set(studies_of(name, spec)) <= chosen
+            if spec.get("enabled", True)
+            and not self.config["quick"]
+            and set(studies_of(name, spec, self.papers)) <= set(self.studies)
         }
-
-    def notebook(self, study: str) -> Path:
-        return bundled(f"notebooks/{study}.ipynb")
 
     def manifest(self, study: str) -> str:
         return f"{self.folder}/{study}/study.json"
@@ -78,49 +89,63 @@ class Plan:
 
     def settings(self, study: str) -> Config:
         """The sections of the config on which a study depends."""
-        if study == "tf_kernels":
-            return {study: self.config[study]}
-        sections = [study, "statistics"] if study == "detector_benchmark" else [study, *SHARED_SECTIONS]
-        return {name: self.config[name] for name in sections + ["simulation"] * (self.name == "simulated")}
+        needs, sections = self.papers[study].needs, [study]
+        if "conditions" in needs:
+            sections.append("recordings")
+        if needs:
+            sections += ["statistics", "simulation"] if self.name == "simulated" else ["statistics"]
+        return {name: self.config[name] for name in sections}
+
+    def _annotated(self, study: str, config: Config) -> list[Source]:
+        wanted, own = self.papers[study].needs.get("annotated"), config[study]
+        if wanted != "all":
+            return self.databases[:1] if wanted else []
+        others = self.cohorts + self.databases
+        return self.databases + own_databases(own.get("databases", []), own.get("annotator", "atr"), others)
+
+    def own_options(self, study: str, config: Config) -> dict[str, Any] | None:
+        """The options of the notebook's own detector, or None if the settings choose another."""
+        own, detector = config[study], self.papers[study].needs.get("own_detector")
+        if not detector or own.get("detector", detector["name"]) != detector["name"]:
+            return None
+        return {key: own[key] for key in detector["options"]}
 
     def detections(self, study: str, config: Config | None = None) -> list[Detection]:
-        own = (config or self.config)[study]
-        if study == "tf_kernels":
-            return []
-        if study == "detector_benchmark":
-            peers = (
-                own["peers"] if own["peers"] != "installed" else filter(find_spec, ["sleepecg", "neurokit2"])
-            )
-            detectors = list(dict.fromkeys([*own["detectors"], *peers]))
-            scored, cohorts, options = self.databases + self.own_databases, [], {}
-        else:
-            detectors, cohorts = [own["detector"]], self.cohorts
-            scored = self.databases[:1] if study == "qrs_detection" else []
-            options = {key: own[key] for key in WAVELET_OPTIONS if key in own and detectors == ["wavelet"]}
-        if study in ("qrs_detection", "detector_benchmark") and not scored:
-            raise InputError(
-                f"{study} scores detectors against annotated beats, which a sample sheet lacks. Use --data "
-                "public, or run detector_benchmark on a WFDB folder named in detector_benchmark.databases."
-            )
-        annotated = scored + [source for source in cohorts if source.layout == "gudb"]
-        with_ecg = scored + [source for source in cohorts if source.layout != "gudb"]
-        return [Detection(source, REFERENCE) for source in annotated] + [
-            Detection(source, detector, own["fs_hz"], options)
-            for source in with_ecg
+        """A notebook runs its own detector itself, and needs only the `REFERENCE` of each source for that."""
+        config = config or self.config
+        needs, own, scored = self.papers[study].needs, config[study], self._annotated(study, config)
+        if "annotated" in needs and not scored:
+            raise InputError(_NO_ANNOTATIONS.format(study=study))
+        cohorts = self.cohorts if "conditions" in needs else []
+        if self.own_options(study, config) is not None:
+            return [Detection(source, REFERENCE) for source in scored + cohorts]
+        peers = own.get("peers", [])
+        peers = filter(find_spec, ["sleepecg", "neurokit2"]) if peers == "installed" else peers
+        detectors = dict.fromkeys([*own.get("detectors", [own.get("detector", "robust")]), *peers])
+        as_given = scored + [source for source in cohorts if not source.has_ecg]
+        return [Detection(source, REFERENCE) for source in as_given] + [
+            Detection(source, detector, own.get("fs_hz"))
+            for source in scored + cohorts
             for detector in detectors
+            if source.has_ecg
         ]
 
-    def inputs(self, study: str, config: Config | None = None) -> list[str]:
-        return [self.beats_path(detection) for detection in self.detections(study, config)] or [self.signals]
+    def configs(self, study: str) -> list[Config]:
+        """Those at which the study's notebook works."""
+        return [self.config]
+
+    def _paths(self, wanted: list[tuple[str, Config]]) -> list[str]:
+        return list(dict.fromkeys(self.beats_path(d) for pair in wanted for d in self.detections(*pair)))
+
+    def inputs(self, study: str) -> list[str]:
+        return self._paths([(study, config) for config in self.configs(study)])
 
     def sweep_inputs(self, name: str) -> list[str]:
-        return sorted(
-            {path for point in self.sweeps[name].points for path in self.inputs(point.study, point.config)}
-        )
+        return sorted(self._paths([(point.study, point.config) for point in self.sweeps[name].points]))
 
     @cached_property
     def all_detections(self) -> dict[tuple[str, str], Detection]:
-        wanted = [(study, self.config) for study in self.studies]
+        wanted = [(study, config) for study in self.studies for config in self.configs(study)]
         wanted += [(point.study, point.config) for sweep in self.sweeps.values() for point in sweep.points]
         return {(d.source.name, d.tag): d for study, config in wanted for d in self.detections(study, config)}
 
@@ -136,12 +161,14 @@ class Plan:
         """A digest of the user's own files and code behind these beats. Raises if any is missing."""
         source, state = detection.source, list[object]()
         if source.layout == "sheet" and not source.made_by_rule:
-            state.append(_sheet_state(source.path, not set(self.studies) <= set(_WITHOUT_TASK)))
+            from hrvrepro.io import source_files
+
+            state += [[repr(row), *map(_stamp, source_files(row.file))] for row in sheet_rows(source.path)]
         elif not source.made_by_rule:
             if not any(Path(source.path).glob(f"*.{source.annotator}")):
                 raise InputError(
-                    f"detector_benchmark.databases: {source.path} is not a folder of WFDB records with "
-                    f".{source.annotator} files. Check the path, or set detector_benchmark.annotator."
+                    f"databases: {source.path} is not a folder of WFDB records with .{source.annotator} "
+                    "files. Check the path, or the setting `annotator`."
                 )
             state += [source.annotator, *map(_stamp, sorted(Path(source.path).iterdir()))]
         if detection.is_outside:
@@ -149,17 +176,14 @@ class Plan:
             if not (file := outside_file(module)):
                 remedy = "put its file in the work folder or on PYTHONPATH"
                 remedy = remedy if ":" in detection.detector else "install hrvrepro with its `peers` extra"
-                raise InputError(f"detector_benchmark: cannot find the module {module}: {remedy}")
+                raise InputError(
+                    f"cannot find the module {module} of the detector {detection.detector}: {remedy}"
+                )
             state.append(file_digest(file))
         return digest_of(state)
 
     def kept(self) -> dict[str, str]:
         """The digests of manifests that earlier runs left, and that this run does not ask for."""
         asked = [*map(self.manifest, self.studies), *map(self.sweep_manifest, self.sweeps)]
-        found = [
-            *(Path(self.manifest(study)) for study in STUDIES),
-            *Path(self.folder).glob("sweeps/*/sweep.json"),
-        ]
-        return {
-            p.as_posix(): file_digest(p) for p in sorted(found) if p.is_file() and p.as_posix() not in asked
-        }
+        found = [*Path(self.folder).glob("*/study.json"), *Path(self.folder).glob("sweeps/*/sweep.json")]
+        return {p.as_posix(): file_digest(p) for p in sorted(found) if p.as_posix() not in asked}

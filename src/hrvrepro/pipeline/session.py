@@ -4,74 +4,135 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import chdir
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from IPython.display import HTML, Image, display
-from matplotlib.figure import Figure
 
-from hrvrepro.files import write_json
+from hrvrepro.errors import InputError
+from hrvrepro.files import read_json, write_json
+from hrvrepro.pipeline import parameters
 from hrvrepro.pipeline.config import resolve
-from hrvrepro.pipeline.inputs import data_digests, forget, load
+from hrvrepro.pipeline.inputs import Loader
 from hrvrepro.pipeline.launch import launch
 from hrvrepro.pipeline.plan import Plan
-from hrvrepro.pipeline.published import published
 from hrvrepro.report import tables
-from hrvrepro.report.claims import claims_table
 from hrvrepro.report.markup import render
-from hrvrepro.report.style import save_both
-from hrvrepro.studies import cohort
+from hrvrepro.schemas import advice
+from hrvrepro.studies import cohort, loading
 from hrvrepro.studies.evidence import Evidence
-from hrvrepro.studies.inputs import Settings
+from hrvrepro.studies.inputs import Inputs
+from hrvrepro.studies.papers import papers
+from hrvrepro.studies.settings import Settings, forget
+from hrvrepro.studies.verdicts import claims_table
 
-_ROWS_SHOWN = 125
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+JOB = "HRVREPRO_JOB"
+_ROWS_KEPT, _LONGEST_SHOWN, _HEAD = 125, 24, 8
 
 
-def _work_folder() -> Path:
-    here = Path.cwd()
-    return next(
-        (f for f in (here, *here.parents) if (f / "Snakefile").is_file() or (f / ".snakemake").is_dir()), here
-    )
+def _work_folder(name: str) -> Path:
+    here, marks = Path.cwd(), ("Snakefile", ".snakemake", f"notebooks/{name}/paper.yaml")
+    return next((f for f in (here, *here.parents) if any((f / mark).exists() for mark in marks)), here)
+
+
+def _show(table: pd.DataFrame, caption: str, most_rows: int | None = None) -> None:
+    from IPython.display import HTML, display
+
+    display(HTML(render("table.html", table=tables.cells(table, most_rows), caption=caption)))
 
 
 class Study:
-    """`settings` overrides config.yaml, as in `{"stress_index.p": 20}`.
+    """One run of a notebook.
+
+    `settings` overrides the notebook's parameters and config.yaml, as in `{"recordings.max_gap_s": 3}`.
+    `namespace` is the notebook's `globals()`: its parameters are read from there and set to their final
+    values, and its definitions are used as they stand in the kernel.
 
     Run by hand, it first has the pipeline make the beats that it needs, and it writes to
     results/by_hand, so that the pipeline's results stay as they are.
     """
 
-    def __init__(self, name: str, data: str, settings: Mapping[str, Any]) -> None:
-        by_hand = "HRVREPRO_IN_PIPELINE" not in os.environ
-        self._workdir = _work_folder() if by_hand else Path.cwd()
+    def __init__(
+        self, name: str, data: str, settings: Mapping[str, Any], namespace: dict[str, Any] | None = None
+    ) -> None:
+        forget()
+        job = json.loads(os.environ.get(JOB, "{}"))
+        self.name = name = job.get("study", name)
+        self._workdir = Path.cwd() if job else _work_folder(name)
         with chdir(self._workdir):
-            config = resolve(settings, {"data": data, "studies": [name]})
-            plan = Plan(config)
-            if by_hand:
-                launch(config, self._workdir, ["study_inputs", "--cores", "all"], lock_wait_s=600)
-                forget()
-        self.name, self.published = name, published(name)
-        self.settings = Settings.of_study(name, config)
-        self.inputs = load(plan.inputs(name), self.settings, self._workdir)
-        self.folder = self._workdir / (f"results/by_hand/{plan.name}" if by_hand else plan.folder) / name
+            if not (paper := papers(self._workdir).get(name)):
+                raise InputError(
+                    f"there is no notebooks/{name}/paper.yaml in {self._workdir}: start the notebook in its "
+                    f"work folder, or check its name ({advice(name, papers(self._workdir))})"
+                )
+            layers = [read_json(Path(job["config"]))] if job else []
+            layers += parameters.layers(paper, namespace or {}, settings)
+            self._config = resolve(*layers, {"data": str(data), "studies": [name]})
+            self._plan = plan = Plan(self._config)
+            self._files = job.get("reads") or plan.inputs(name)
+            if self._files and not job:
+                launch(
+                    self._config | {"sweeps": {}},
+                    self._workdir,
+                    ["study_inputs", "--cores", "all"],
+                    lock_wait_s=600,
+                )
+        self._paper, self.published = paper, paper.published
+        self.settings = Settings.of_study(name, self._config)
+        self.folder = self._workdir / job.get("folder", f"results/by_hand/{plan.name}/{name}")
+        if namespace is not None:
+            namespace.update(self._config[name])
+        self._definitions = vars(loading.definitions(paper)) if namespace is None else namespace
         self._manifest: dict[str, Any] = {
-            "format": 1, "study": name, "simulated": self.inputs.simulated, "published": self.published,
-            "settings": plan.settings(name), "data_digests": data_digests(plan.inputs(name), self._workdir),
+            "format": 1, "study": name, "published": self.published, "settings": plan.settings(name),
             "claims": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
         }  # fmt: skip
 
+    @cached_property
+    def _loader(self) -> Loader:
+        configs = self._plan.configs(self.name)
+        return Loader(self._plan, self.name, configs, self._files, self._definitions, self._workdir)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        """The cohorts and annotated databases that paper.yaml asks for."""
+        return self._loader.inputs(self._config)
+
+    @cached_property
+    def draw(self) -> ModuleType:
+        """The paper's figures.py."""
+        live = ModuleType(self.name)
+        vars(live)["__getattr__"] = self._definition
+        return loading.figures(self._paper, live)
+
+    def _definition(self, name: str) -> Any:
+        if name not in self._definitions:
+            raise AttributeError(
+                f"{self._paper.notebook.name} has not defined {name}: run the cell that does"
+            )
+        return self._definitions[name]
+
     def _caption(self, kind: str, name: str) -> str:
-        return "Simulated data. " * self.inputs.simulated + self.published[kind].get(name, name)
+        caption = self.published[kind].get(name, name)
+        return f"Simulated data. {caption}" if self.inputs.simulated else caption
 
     def table(self, name: str, table: pd.DataFrame) -> None:
-        """Save a table as CSV, Markdown and LaTeX, and show it."""
+        """Save a table as CSV, Markdown and LaTeX, and show it, or its head if it is long."""
         tables.save(table, self.folder / name, self._caption("tables", name))
-        shown = self._manifest["tables"][name] = tables.cells(table, _ROWS_SHOWN)
-        display(HTML(render("table.html", table=shown, caption=self._caption("tables", name))))
+        self._manifest["tables"][name] = tables.cells(table, _ROWS_KEPT)
+        _show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
 
-    def figure(self, name: str, figure: Figure) -> None:
+    def figure(self, name: str, figure: "Figure") -> None:
         """Save a figure as PNG and PDF, and show it."""
+        from IPython.display import Image, display
+
+        from hrvrepro.report.style import save_both
+
         save_both(figure, self.folder / name, self.inputs.simulated)
         display(Image((self.folder / f"{name}.png").read_bytes(), alt=self._caption("figures", name)))
 
@@ -80,10 +141,8 @@ class Study:
         quality = cohort.quality_table(self.inputs.cohorts)
         self.table("quality", quality)
         self.table("left_out", pd.DataFrame(left_out, columns=["dataset", "subject", "reason"]))
-        self._manifest["left_out"] = left_out
-        self._manifest["flagged"] = quality.loc[quality.flagged, ["dataset", "subject", "condition"]].to_dict(
-            "records"
-        )
+        flagged = quality.loc[quality.flagged, ["dataset", "subject", "condition"]]
+        self._manifest |= {"left_out": left_out, "flagged": flagged.to_dict("records")}
 
     def misprints(self, values: Mapping[str, Mapping[str, Any]]) -> None:
         """Fill each misprint's text with the values computed for it. One without values needs other data."""
@@ -99,7 +158,9 @@ class Study:
         """Give each claim its verdict, and record the study as finished."""
         claims = claims_table(self.name, self.published, evidence, self.settings.recordings.exclude_flagged)
         self._manifest["claims"] = json.loads(claims.to_json(orient="records", double_precision=15))
+        self._manifest |= {"simulated": self.inputs.simulated, "data_digests": self._loader.data_digests()}
         write_json(self.folder / "study.json", self._manifest)
         if len(claims):
-            shown = claims[["claim", "dataset", "published", "ours", "p_value", "verdict", "detail"]]
-            display(HTML(render("table.html", table=tables.cells(shown), caption="Verdicts.")))
+            _show(
+                claims[["claim", "dataset", "published", "ours", "p_value", "verdict", "detail"]], "Verdicts."
+            )

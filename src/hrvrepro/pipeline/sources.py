@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from hrvrepro.datasets.cache import receipt_path
 from hrvrepro.datasets.catalog import PUBLIC
@@ -29,31 +28,29 @@ class Source:
     simulated: bool = False
     annotator: str = "atr"
 
+    @property
+    def has_ecg(self) -> bool:
+        return self.layout not in ("gudb", "office")
+
 
 @dataclass(frozen=True)
 class Detection:
-    """The beats of one source by one detector, or its `REFERENCE` annotations."""
+    """The beats of one source by one detector, or by none: `REFERENCE` takes what the files hold."""
 
     source: Source
     detector: str
     fs_hz: float | None = None
-    options: dict[str, Any] = field(default_factory=dict)
 
     @property
     def tag(self) -> str:
         """A file name that differs whenever the beats could."""
         rate = f"-{self.fs_hz:.10g}hz" if self.fs_hz else ""
-        needs_digest = self.options or ":" in self.detector
-        digest = f"-{digest_of([self.detector, self.options])[:8]}" if needs_digest else ""
+        digest = f"-{digest_of([self.detector, {}])[:8]}" if ":" in self.detector else ""
         return self.detector.replace(":", ".") + rate + digest
 
     @property
     def is_outside(self) -> bool:
         return self.detector in PEERS or ":" in self.detector
-
-    @property
-    def modules(self) -> list[str]:
-        return [] if self.is_outside else [f"hrvrepro.qrs.{self.detector}"]
 
 
 def folder_name(text: str, taken: tuple[str, ...] = _TAKEN) -> str:
@@ -72,9 +69,9 @@ def run_name(config: Config) -> str:
     )
 
 
-def sources_of(config: Config) -> tuple[list[Source], list[Source], list[Source]]:
-    """The cohorts; the standard annotated databases, arrhythmia first; and the user's own databases."""
-    cache, benchmark = Path(config["cache_dir"]).expanduser(), config["detector_benchmark"]
+def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
+    """The cohorts, and the standard annotated databases with arrhythmia first."""
+    cache = Path(config["cache_dir"]).expanduser()
 
     def public(name: str) -> Source:
         data = PUBLIC[name]
@@ -94,10 +91,14 @@ def sources_of(config: Config) -> tuple[list[Source], list[Source], list[Source]
         databases = [simulated("simulated_arrhythmia", "wfdb"), simulated("simulated_noise", "wfdb")]
     else:
         cohorts, databases = [Source(run_name(config), "sheet", config["data"])], []
+    return cohorts, databases
+
+
+def own_databases(folders: list[str], annotator: str, others: list[Source]) -> list[Source]:
     own: list[Source] = []
-    for folder in map(Path, benchmark["databases"]):
+    for folder in map(Path, folders):
         # PhysioNet keeps each database in a folder named after its version.
         text = folder.parent.name if re.fullmatch(r"[\d.]+", folder.name) else folder.name
-        name = folder_name(text, (*_TAKEN, *(source.name.lower() for source in cohorts + databases + own)))
-        own.append(Source(name, "wfdb", str(folder), annotator=benchmark["annotator"]))
-    return cohorts, databases, own
+        name = folder_name(text, (*_TAKEN, *(source.name.lower() for source in others + own)))
+        own.append(Source(name, "wfdb", str(folder), annotator=annotator))
+    return own

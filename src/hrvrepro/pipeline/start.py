@@ -9,11 +9,12 @@ from typing import Any
 
 from hrvrepro.datasets.cache import is_intact, receipt_path
 from hrvrepro.datasets.catalog import PUBLIC
-from hrvrepro.errors import HrvreproError
+from hrvrepro.errors import HrvreproError, InputError
 from hrvrepro.files import digest_of, exclusive, write_json, writing
 from hrvrepro.pipeline.config import Config, defaults, resolve, retyped
 from hrvrepro.pipeline.lifetime import OWNER, end_with, owners
 from hrvrepro.pipeline.plan import Plan
+from hrvrepro.studies.loading import defining
 
 LOCK = Path(".hrvrepro.lock")
 # Long enough for the processes of a run that was just killed to notice and end.
@@ -25,8 +26,15 @@ _held = ExitStack()
 
 
 def checked_plan(config: Config) -> Plan:
-    """The plan, once its sweeps, sample sheet, databases and detectors are known to be usable."""
+    """The plan, once its notebooks, sweeps, sample sheet, databases and detectors are known to be usable."""
     plan = Plan(config)
+    for study in plan.studies:
+        defining(plan.papers[study])
+        if reason := plan.lacking(study):
+            raise InputError(
+                f"{study} cannot run on {config['data']}, since {reason}. Add those rows, or name no study, "
+                "to run all that suit the sheet."
+            )
     for detection in plan.all_detections.values():
         plan.outside_state(detection)
     return plan
@@ -49,7 +57,7 @@ def _take_work_folder(plan: Plan) -> None:
     # Every live run holds our lock, so any of Snakemake's own was left by a kill.
     shutil.rmtree(".snakemake/locks", ignore_errors=True)
     for name in {dataset for dataset, _ in plan.all_detections} & set(PUBLIC):
-        if not is_intact(Path(plan.cache), PUBLIC[name]):
+        if not is_intact(Path(plan.cache), PUBLIC[name], plan.config["mirror"]):
             with writing(Path(plan.cache)):
                 receipt_path(Path(plan.cache), PUBLIC[name]).unlink(missing_ok=True)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hrvrepro.bundle_path import bundled
 from hrvrepro.pipeline.sources import PEERS
-from hrvrepro.report.claims import KEPT_NOTE
+from hrvrepro.studies.verdicts import KEPT_NOTE
 
 RELATIVE, ABSOLUTE = 1e-3, 1e-9
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")

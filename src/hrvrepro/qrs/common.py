@@ -1,6 +1,6 @@
 """Steps that the papers' detectors share, and the preparation of an ECG for them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -31,17 +31,25 @@ def _flat_spans(ecg: Floats, fs_hz: float) -> Ints:
 
 def by_stretch(ecg: Floats, fs_hz: float, find: Callable[[Floats], Ints]) -> Beats:
     """Run `find` on each stretch between missing samples. Flat and very short stretches are gaps too."""
+    return each_by_stretch(ecg, fs_hz, [find])[0]
+
+
+def each_by_stretch(ecg: Floats, fs_hz: float, finds: Sequence[Callable[[Floats], Ints]]) -> list[Beats]:
+    """`by_stretch` for several detectors, which are given the very same arrays in turn."""
     unseen = np.ones(len(ecg), dtype=bool)
-    marks = [np.empty(0)]
+    marks = [[np.empty(0)] for _ in finds]
     usable = np.isfinite(ecg)
     for first, last in _flat_spans(ecg, fs_hz):
         usable[first:last] = False
     for first, last in spans(usable):
         stretch = ecg[first:last].astype(float)
         if last - first >= SHORTEST_STRETCH_S * fs_hz and (height := np.ptp(stretch)) > 0:
-            marks.append(first + find((stretch - np.median(stretch)) / height))
+            scaled = (stretch - np.median(stretch)) / height
+            for own, find in zip(marks, finds, strict=True):
+                own.append(first + np.asarray(find(scaled)))
             unseen[first:last] = False
-    return Beats(np.concatenate(marks) / fs_hz, spans(unseen) / fs_hz)
+    gaps_s = spans(unseen) / fs_hz
+    return [Beats(np.concatenate(own) / fs_hz, gaps_s) for own in marks]
 
 
 def tall_peaks(feature: Floats, fs_hz: float, share: float) -> Ints:

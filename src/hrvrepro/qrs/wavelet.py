@@ -3,10 +3,11 @@
 Chosen by us where the paper is silent:
 
 - the wavelet is db4, and A7 (baseline) and D1 (noise) are dropped;
+- Eq. 3 is a moving sum of m squares, with no m given. The text says only "squaring", so m = 1;
 - 30% applies to the squared signal;
 - the 360 ms that extend a region count from its start. Counted from its end (`region_from="end"`),
   no beat could come within 360 ms of the last, and the paper's rule against that would be idle;
-- the moving average is centred, so that marks are not delayed;
+- the moving average and sum are centred, so that marks are not delayed;
 - nothing lowers a threshold that is stuck high. `recovery=True` is our addition.
 """
 
@@ -26,13 +27,15 @@ _SHARES = {"squared": 0.3, "amplitude": 0.3**2}
 
 
 def stages(
-    ecg: Floats, wavelet: str = "db4", level: int = 7, drop_details: Sequence[int] = (1,)
+    ecg: Floats, wavelet: str = "db4", level: int = 7, drop_details: Sequence[int] = (1,), m: int = 1
 ) -> tuple[Floats, Floats, Floats]:
-    """Eqs. 1-3: the ECG after wavelet filtering, after the 5-point mean, and after squaring."""
+    """Eqs. 1-3: the ECG after wavelet filtering, after the 5-point mean, and as a sum of m squares."""
     if wavelet not in pywt.wavelist(kind="discrete"):
         raise InputError(f"unknown wavelet {wavelet!r}: choose a discrete one of PyWavelets, such as db4")
     if not all(1 <= detail <= level for detail in drop_details):
         raise InputError(f"drop_details {list(drop_details)} must lie between 1 and the level, {level}")
+    if m < 1 or m % 1:
+        raise InputError(f"m is {m}: give a whole number of samples, at least 1")
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Level value")
         bands = pywt.wavedec(np.array(ecg, dtype=float), wavelet, level=level)
@@ -40,7 +43,8 @@ def stages(
         bands[index][:] = 0
     filtered = pywt.waverec(bands, wavelet)[: len(ecg)]
     smoothed = ndimage.uniform_filter1d(filtered, 5)
-    return filtered, smoothed, smoothed**2
+    summed = smoothed**2 if m == 1 else m * ndimage.uniform_filter1d(smoothed**2, int(m), mode="constant")
+    return filtered, smoothed, summed
 
 
 @jit()
@@ -83,6 +87,7 @@ def locate(
     threshold_scale: str = "squared",
     recovery: bool = False,
     region_from: str = "start",
+    m: int = 1,
 ) -> Beats:
     """`threshold_scale="amplitude"` takes 30% before squaring; `recovery` halves it after 2 s unmet."""
     if threshold_scale not in _SHARES:
@@ -91,7 +96,7 @@ def locate(
         raise InputError(f"unknown region_from {region_from!r}: choose start or end")
 
     def find(stretch: Floats) -> Ints:
-        squared = stages(stretch, wavelet, level, drop_details)[-1]
+        squared = stages(stretch, wavelet, level, drop_details, m)[-1]
         return _threshold(squared, fs_hz, _SHARES[threshold_scale], recovery, region_from == "end")
 
     return by_stretch(ecg, fs_hz, find)

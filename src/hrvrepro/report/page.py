@@ -6,8 +6,8 @@ from typing import Any
 import yaml
 
 from hrvrepro.datasets.catalog import PUBLIC
-from hrvrepro.report.claims import VERDICTS
 from hrvrepro.report.markup import render
+from hrvrepro.studies.verdicts import VERDICTS
 
 Manifest = dict[str, Any]
 

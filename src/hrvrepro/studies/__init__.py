@@ -1,4 +1,8 @@
-"""What each notebook computes: one module for each study, on arrays and tables, with no files or plots.
+"""What all notebooks share: papers, settings, cohorts, statistics, verdicts and conclusions.
 
-Each has `summarise(inputs, settings, paper)`, which gives a sweep its metrics and evidence.
+`hrvrepro.studies.<study>` is the definitions of that study's notebook, as a module.
 """
+
+from hrvrepro.studies.loading import serve
+
+serve(__name__)

@@ -12,7 +12,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.hrv.correction import Corrected, correct, suspect
 from hrvrepro.hrv.time_domain import time_domain
 from hrvrepro.signals import Floats, Recording, RRSeries
-from hrvrepro.studies.inputs import Settings
+from hrvrepro.studies.settings import Settings
 
 T = TypeVar("T")
 PAIR = ("rest", "task")

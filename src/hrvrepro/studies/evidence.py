@@ -11,7 +11,7 @@ from scipy import stats
 
 from hrvrepro.signals import Floats
 from hrvrepro.studies.cohort import Cohort
-from hrvrepro.studies.inputs import Settings
+from hrvrepro.studies.settings import Settings
 
 METRIC_COLUMNS = ["dataset", "series", "metric", "value", "n"]
 _MOST_FOR_EXACT_RHO = 8
@@ -19,7 +19,7 @@ _MOST_FOR_EXACT_RHO = 8
 
 @dataclass(frozen=True)
 class Evidence:
-    """`id` names a claim in workflow/published. `untestable` is the reason, if this data cannot decide it.
+    """`id` names a claim in paper.yaml. `untestable` is the reason, if this data cannot decide it.
 
     For a test, `effect` has the sign of the finding and `interval` belongs to it. For a printed
     value, `interval` belongs to `ours`, and is None where that is exact.

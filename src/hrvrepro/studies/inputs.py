@@ -1,41 +1,15 @@
-"""What a study is given: its settings, and its data."""
+"""The data that a study is given."""
 
-import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from hrvrepro.datasets.annotated import Reference
-    from hrvrepro.signals import Beats, Floats, Recording
-    from hrvrepro.studies.cohort import Cohort
+from hrvrepro.datasets.annotated import Reference
+from hrvrepro.signals import Beats, Recording
+from hrvrepro.studies.cohort import Cohort
 
-Paper = Mapping[str, Any]
-_SHARED = ("recordings", "statistics")
-
-
-class Settings:
-    """A study's section of config.yaml, read by attribute, with `.recordings` and `.statistics` beside it."""
-
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        vars(self).update(values)
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(f"this study has no setting {name!r}")
-
-    def __repr__(self) -> str:
-        return ", ".join(f"{key}={value}" for key, value in vars(self).items() if key not in _SHARED)
-
-    @classmethod
-    def of_study(cls, study: str, config: Mapping[str, Any]) -> "Settings":
-        return cls({**config[study], **{name: cls(config[name]) for name in _SHARED}})
-
-    @classmethod
-    def of(cls, text: str) -> "Settings":
-        return cls(json.loads(text))
-
-    def as_json(self) -> str:
-        return json.dumps(vars(self), sort_keys=True)
+# The content of a paper.yaml.
+Published = Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +18,16 @@ class Database:
 
     name: str
     simulated: bool
-    references: "dict[str, Reference]"
-    found: "dict[str, dict[str, Beats]]"
+    references: dict[str, Reference]
+    found: dict[str, dict[str, Beats]]
     cpu_s: dict[str, float]
-    read_ecg: "Callable[[str], Recording]"
+    read_ecg: Callable[[str], Recording]
 
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
-    cohorts: "list[Cohort]"
+    cohorts: list[Cohort]
     databases: list[Database]
-    signals: "dict[str, Floats]"
 
     @property
     def simulated(self) -> bool:

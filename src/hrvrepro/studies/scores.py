@@ -5,7 +5,8 @@ import pandas as pd
 
 from hrvrepro.qrs.scoring import Score, rates_pct, score
 from hrvrepro.studies.evidence import draws, interval
-from hrvrepro.studies.inputs import Database, Settings
+from hrvrepro.studies.inputs import Database
+from hrvrepro.studies.settings import Settings
 
 COUNTS = ["beats", "tp", "fp", "fn"]
 RATES = ["sensitivity_pct", "predictivity_pct", "error_pct"]

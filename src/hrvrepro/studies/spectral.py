@@ -10,7 +10,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.hrv.resample import longest_stretch, resample
 from hrvrepro.hrv.spectra import BANDS_HZ, Bands, Spectrum, welch
 from hrvrepro.signals import RRSeries
-from hrvrepro.studies.inputs import Settings
+from hrvrepro.studies.settings import Settings
 
 _RR_FS_HZ = 4.0
 TOO_SHORT = "No subject's recordings are long enough for the LF band."

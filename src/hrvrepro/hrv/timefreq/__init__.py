@@ -19,7 +19,7 @@ from hrvrepro.hrv.timefreq.inputs import (
 from hrvrepro.hrv.timefreq.kernels import KERNELS
 from hrvrepro.signals import Floats
 
-__all__ = ["METHODS", "TimeFrequency", "time_frequency", "windowed_time_frequency"]
+__all__ = ["METHODS", "TimeFrequency", "multiplications", "time_frequency", "windowed_time_frequency"]
 
 METHODS = tuple(KERNELS)
 
@@ -92,6 +92,14 @@ def time_frequency(
     if chosen.squared:
         np.maximum(power, 0, out=power)
     return TimeFrequency(np.arange(len(z)) / fs, np.linspace(0, fs / 2, settings.n_freqs), power)
+
+
+def multiplications(x: ArrayLike, method: str, *, analytic: bool = True, **options: Any) -> int:
+    """Those in a direct sum over the kernel's weights above 10⁻⁴ of their lag's largest."""
+    chosen, z = method_named(method), prepared(x, analytic)
+    settings = settings_for(chosen, len(z), **options)
+    weights = np.abs(chosen.weights(z, chosen.lags(len(z), settings), settings))
+    return len(z) * int(np.sum(weights > 1e-4 * weights.max(axis=1, keepdims=True)))
 
 
 def _blend(n: int, length: int) -> list[tuple[int, Floats]]:

@@ -1,1 +1,1 @@
-"""One module for each kind of job, with a function `run(plan, *wildcards)`."""
+"""One module for each kind of job, with a function `run(job)`."""

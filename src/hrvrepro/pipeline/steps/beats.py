@@ -13,14 +13,14 @@ from hrvrepro.datasets.sheet import SheetRow, read_sheet
 from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of, file_digest, write_json
 from hrvrepro.io import read, source_files
+from hrvrepro.pipeline.detecting import Excerpt, stored_series
 from hrvrepro.pipeline.detectors import Detector, detector_named
-from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.job import Job
 from hrvrepro.pipeline.sources import REFERENCE, Detection
-from hrvrepro.qrs.common import at_rate, without_padding
+from hrvrepro.qrs.common import at_rate
 from hrvrepro.signals import Beats, Recording
 
 _ROWS = {"sheet": read_sheet, "gudb": public.gudb_rows, "eegmat": public.eegmat_rows}
-_MARGIN_S = 10.0
 _WARM_UP_S = 30.0
 
 
@@ -77,33 +77,23 @@ def _cohort_recording(rows: list[SheetRow], locate: Detector | None, rate_hz: fl
     ]
     try:
         content = read(file, **options)
-        if isinstance(content, Recording) and locate:
-            whole = without_padding(content.ecg, content.fs_hz)
-            first = round(max(0, min(row.start_s or 0 for row in rows) - _MARGIN_S) * content.fs_hz)
-            last = min(len(whole), (max(row.end_s or np.inf for row in rows) + _MARGIN_S) * content.fs_hz)
-            ecg, fs_hz = at_rate(whole[first : round(last)], content.fs_hz, rate_hz or content.fs_hz)
-            beats, offset_s = locate(ecg, fs_hz), first / content.fs_hz
-            rr = Beats(beats.times_s + offset_s, beats.gaps_s + offset_s).rr()
-            entry |= {"fs_hz": fs_hz, "start_s": 0.0, "end_s": len(whole) / content.fs_hz}
-        else:
-            assert not isinstance(content, Recording)
-            rr = content
-            entry |= {"start_s": max(0.0, rr.start_s), "end_s": float(rr.times_s[-1])}
+        if not isinstance(content, Recording):
+            span = {"start_s": max(0.0, content.start_s), "end_s": float(content.times_s[-1])}
+            return entry | span | stored_series(content)
+        excerpt = Excerpt.of(content, entry["rows"], rate_hz)
+        return entry | excerpt.stored(locate(excerpt.ecg, excerpt.fs_hz) if locate else Beats(np.empty(0)))
     except InputError as error:
         message = str(error).replace(str(file), file.name)
         return entry | {
             "error": message + " (In a sample sheet, each --option is a column.)" * (" --" in message)
         }
-    after_gap = np.flatnonzero(rr.after_gap).tolist()
-    return entry | {"times_s": rr.times_s.tolist(), "rr_ms": rr.rr_ms.tolist(), "after_gap": after_gap}
 
 
-def run(plan: Plan, dataset: str, tag: str) -> None:
-    detection = plan.detection(dataset, tag)
+def run(job: Job) -> None:
+    dataset = job.output.parent.name
+    detection = job.plan.detection(dataset, job.output.stem)
     source = detection.source
-    locate = (
-        None if detection.detector == REFERENCE else detector_named(detection.detector, **detection.options)
-    )
+    locate = None if detection.detector == REFERENCE else detector_named(detection.detector)
     content = {"format": 1, "dataset": dataset, "detector": detection.detector, "simulated": source.simulated}
     if source.layout == "wfdb":
         names = annotated.record_names(Path(source.path), source.annotator)
@@ -117,4 +107,4 @@ def run(plan: Plan, dataset: str, tag: str) -> None:
         content["recordings"] = [
             _cohort_recording(rows, locate, detection.fs_hz) for rows in by_file.values()
         ]
-    write_json(Path(plan.beats_path(detection)), content, indent=None)
+    write_json(job.output, content, indent=None)

@@ -1,12 +1,11 @@
 """Download a public data set."""
 
 import sys
-from pathlib import Path
 
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.datasets.fetch import fetch
+from hrvrepro.pipeline.job import Job
 from hrvrepro.pipeline.launch import PROGRESS_MARK
-from hrvrepro.pipeline.plan import Plan
 
 
 def _say(line: str) -> None:
@@ -14,5 +13,6 @@ def _say(line: str) -> None:
     print(f"{PROGRESS_MARK}{line}\n", end="", file=sys.stderr, flush=True)
 
 
-def run(plan: Plan, dataset: str) -> None:
-    fetch(PUBLIC[dataset], Path(plan.cache), plan.config["mirror"], **plan.config["download"], say=_say)
+def run(job: Job) -> None:
+    config = job.plan.config
+    fetch(PUBLIC[job.output.stem], job.output.parent, config["mirror"], **config["download"], say=_say)

@@ -1,23 +1,36 @@
 """Execute one study's notebook."""
 
-from pathlib import Path
+import json
 
-import nbformat
-from nbconvert import HTMLExporter
-
+from hrvrepro.errors import HrvreproError
 from hrvrepro.files import write_text, writing
+from hrvrepro.pipeline.job import Job
 from hrvrepro.pipeline.kernel import execute
-from hrvrepro.pipeline.plan import Plan
-from hrvrepro.report.markup import render
+from hrvrepro.report.notebook_page import notebook_page
 
 
-def run(plan: Plan, study: str) -> None:
+def run(job: Job) -> None:
+    (source, *beats), folder = job.reads, job.output.parent
+    study, plan = folder.name, job.plan
+    paper, shared = plan.papers[study], plan.settings(study)
     # Snakemake deletes a failed job's outputs, so the notebook becomes one only once it has passed.
-    attempt, folder = Path(plan.folder, "logs", f"{study}.ipynb"), Path(plan.folder, study)
-    parameters = {"data": plan.config["data"], "settings": plan.settings(study)}
-    notebook = execute(plan.notebook(study), attempt, parameters, {"HRVREPRO_IN_PIPELINE": "1"})
-    # The basic template loads no script or style from the internet.
-    body = HTMLExporter(template_name="basic").from_notebook_node(nbformat.from_dict(notebook))[0]
-    write_text(folder / "notebook.html", render("notebook.html", study=study, body=body))
+    attempt = job.log.with_suffix(".ipynb")
+    parameters = {
+        "data": plan.config["data"],
+        **shared.pop(study),
+        "quick": plan.config["quick"],
+        "settings": shared,
+    }
+    told = {"study": study, "config": job.config_file, "folder": folder, "reads": beats}
+    notebook = execute(source, attempt, parameters, {"HRVREPRO_JOB": json.dumps(told, default=str)})
+    if not job.output.is_file():
+        raise HrvreproError(f"{source} never called study.conclude(...): end the notebook with that.")
+    for kind, suffix in (("tables", "csv"), ("figures", "png")):
+        if missing := [name for name in paper.published[kind] if not (folder / f"{name}.{suffix}").is_file()]:
+            raise HrvreproError(
+                f"{paper.folder / 'paper.yaml'} lists {kind}.{missing[0]}, which {source.name} did not make. "
+                "Make it there, or take it off the list."
+            )
+    write_text(folder / "notebook.html", notebook_page(study, notebook))
     with writing(folder / "notebook.ipynb"):
         attempt.replace(folder / "notebook.ipynb")

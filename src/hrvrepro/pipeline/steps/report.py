@@ -12,11 +12,11 @@ from hrvrepro import __version__
 from hrvrepro.bundle_path import PACKAGE
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_text
+from hrvrepro.pipeline.job import Job
 from hrvrepro.pipeline.plan import Plan
-from hrvrepro.pipeline.published import STUDIES
 from hrvrepro.report import tables
-from hrvrepro.report.claims import COLUMNS, KEPT_NOTE
 from hrvrepro.report.page import page
+from hrvrepro.studies.verdicts import COLUMNS, KEPT_NOTE
 
 
 def _versions() -> dict[str, str]:
@@ -31,6 +31,7 @@ def _versions() -> dict[str, str]:
 
 def _provenance(plan: Plan, studies: list[dict[str, Any]]) -> dict[str, Any]:
     config = plan.config
+    own = {key: value for study in studies for key, value in study["settings"][study["study"]].items()}
     digests = {name: digest for study in studies for name, digest in study["data_digests"].items()}
     return {
         "format": 1,
@@ -45,30 +46,30 @@ def _provenance(plan: Plan, studies: list[dict[str, Any]]) -> dict[str, Any]:
         "seeds": {
             "simulation": config["simulation"]["seed"],
             "bootstrap": config["statistics"]["seed"],
-            "known_spectra": config["ar_order"]["known_spectra_seed"],
-        },
+        }
+        | {key.removesuffix("_seed"): value for key, value in own.items() if key.endswith("_seed")},
         # A mirror's address may hold a password, and the digests already say what was read.
         "config": {**config, "mirror": None},
         "settings_by_study": {study["study"]: study["settings"] for study in studies},
     }
 
 
-def _manifests(plan: Plan) -> list[dict[str, Any]]:
+def _manifests(job: Job) -> list[dict[str, Any]]:
     """This run's studies and sweeps, and those kept from earlier runs on the same recordings.
 
     Two sample sheets of one name share a folder, and their results must not meet in one report.
     """
-    asked = [*map(plan.manifest, plan.studies), *map(plan.sweep_manifest, plan.sweeps)]
-    found = [read_json(Path(path)) | {"kept": path not in asked} for path in [*asked, *plan.kept()]]
+    asked = [path.as_posix() for path in job.reads]
+    found = [read_json(Path(path)) | {"kept": path not in asked} for path in [*asked, *job.plan.kept()]]
     digests: dict[str, str] = {}
     for manifest in found:
         digests = manifest["data_digests"] | digests
     return [manifest for manifest in found if manifest["data_digests"].items() <= digests.items()]
 
 
-def run(plan: Plan) -> None:
-    folder, manifests = Path(plan.folder), _manifests(plan)
-    studies = [manifest for study in STUDIES for manifest in manifests if manifest.get("study") == study]
+def run(job: Job) -> None:
+    plan, folder, manifests = job.plan, job.output.parent, _manifests(job)
+    studies = [manifest for study in plan.papers for manifest in manifests if manifest.get("study") == study]
     sweeps = [manifest for manifest in manifests if "sweep" in manifest]
     rows = [
         row | {"detail": (row["detail"] + f" {KEPT_NOTE}" * study["kept"]).strip()}
@@ -79,4 +80,4 @@ def run(plan: Plan) -> None:
     tables.save(claims, folder / "claims", "Verdicts on the papers' claims.")
     provenance = _provenance(plan, studies)
     write_json(folder / "provenance.json", provenance)
-    write_text(folder / "index.html", page(studies, sweeps, provenance))
+    write_text(job.output, page(studies, sweeps, provenance))

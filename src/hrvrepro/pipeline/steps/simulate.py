@@ -1,16 +1,16 @@
 """Write one simulated data set."""
 
 import shutil
-from pathlib import Path
 
 from hrvrepro.datasets.simulated import write_cohort, write_database
 from hrvrepro.files import writing
-from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.job import Job
 
 
-def run(plan: Plan, dataset: str) -> None:
+def run(job: Job) -> None:
+    plan, listing, dataset = job.plan, job.output, job.output.parent.name
     source = next(source for source in plan.cohorts + plan.databases if source.name == dataset)
-    listing, settings = Path(source.made_by_rule[0]), dict(plan.config["simulation"])
+    settings = dict(plan.config["simulation"])
     records, record_s = settings.pop("records"), settings.pop("record_s")
     shutil.rmtree(listing.parent, ignore_errors=True)
     with writing(listing.parent):

@@ -1,11 +1,11 @@
 """Run a sweep's new points, then write its long table and figures."""
 
+import ast
 import json
 import sys
 import time
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +13,18 @@ import pandas as pd
 
 from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_text
-from hrvrepro.pipeline.code import code_of
+from hrvrepro.pipeline.code import code_digest
 from hrvrepro.pipeline.grids import Point
-from hrvrepro.pipeline.inputs import data_digests, load
+from hrvrepro.pipeline.inputs import Loader
+from hrvrepro.pipeline.job import Job
 from hrvrepro.pipeline.launch import PROGRESS_MARK
-from hrvrepro.pipeline.plan import Plan
-from hrvrepro.pipeline.published import published, published_path
 from hrvrepro.report import tables
-from hrvrepro.report.claims import claims_table
 from hrvrepro.report.figures.sweeps import sweep_figures
 from hrvrepro.report.style import save_both
-from hrvrepro.studies.inputs import Settings
+from hrvrepro.studies import loading
+from hrvrepro.studies.papers import Paper
+from hrvrepro.studies.settings import Settings
+from hrvrepro.studies.verdicts import claims_table
 
 _COLUMNS = ["dataset", "series", "metric", "value", "n", "p_value", "verdict"]
 _PROGRESS_EVERY_S = 15.0
@@ -31,23 +32,25 @@ _file_digest = cache(file_digest)
 
 
 @cache
-def _code_digest(study: str) -> str:
-    files = code_of(f"hrvrepro.studies.{study}", "hrvrepro.pipeline.inputs", "hrvrepro.report.claims")
-    return digest_of([file_digest(Path(file)) for file in (*files, __file__, str(published_path(study)))])
+def _code_digest(paper: Paper) -> str:
+    """A notebook's prose, its other cells and its defaults do not change a point."""
+    code = [ast.dump(node) for _, statements in loading.defining(paper) for node in statements]
+    return digest_of([code_digest("study"), code, file_digest(paper.folder / "paper.yaml")])
 
 
-def _compute(point: Point, paths: list[str]) -> dict[str, Any]:
-    settings, paper = Settings.of_study(point.study, point.config), published(point.study)
+def _compute(point: Point, paper: Paper, loader: Loader) -> dict[str, Any]:
+    settings, definitions = Settings.of_study(point.study, point.config), vars(loading.definitions(paper))
+    if "summarise" not in definitions:
+        raise InputError(f"{paper.notebook} defines no summarise(inputs, settings, paper), which sweeps call")
+    definitions.update(point.config[point.study])
     # A sweep's table has no intervals, so the bootstrap would be wasted.
     settings.statistics.resamples = 1
-    inputs = load(paths, settings, Path.cwd())
+    inputs = loader.inputs(point.config)
     try:
-        metrics, evidence = import_module(f"hrvrepro.studies.{point.study}").summarise(
-            inputs, settings, paper
-        )
+        metrics, evidence = definitions["summarise"](inputs, settings, paper.published)
     except InputError as error:
         return {"simulated": inputs.simulated, "rows": [], "failed": str(error)}
-    claims = claims_table(point.study, paper, evidence, settings.recordings.exclude_flagged)
+    claims = claims_table(point.study, paper.published, evidence, settings.recordings.exclude_flagged)
     claims = claims[claims.verdict != "untestable"].rename(columns={"id": "metric", "ours": "value"})
     table = pd.concat([metrics, claims.assign(series="claim")]).reindex(columns=_COLUMNS)
     return {
@@ -60,27 +63,41 @@ def _label(value: Any) -> Any:
     return value if type(value) in (int, float, str) else json.dumps(value)
 
 
-def run(plan: Plan, name: str) -> None:
-    sweep, folder = plan.sweeps[name], Path(plan.sweep_manifest(name)).parent
+def _stored(job: Job, point: Point) -> tuple[Path, dict[str, Any] | None]:
+    """Where a point's result is kept, and the result if it is there and whole."""
+    plan, result = job.plan, None
+    beats = [_file_digest(Path(plan.beats_path(d))) for d in plan.detections(point.study, point.config)]
+    key = digest_of([point.study, point.settings, _code_digest(plan.papers[point.study]), beats])
+    path = job.output.parents[2] / ".sweep-points" / f"{key[:24]}.json"
+    with suppress(OSError, ValueError, TypeError):
+        result = content if set(content := read_json(path)) >= {"rows", "simulated"} else None
+    return path, result
+
+
+def run(job: Job) -> None:
+    plan, folder, name = job.plan, job.output.parent, job.output.parent.name
+    sweep, failures = plan.sweeps[name], []
     keys = list(dict.fromkeys(key for point in sweep.points for key in point.values))
-    failures, digests = [], dict[str, str]()
-    rows, computed, simulated, shown_s = [], 0, False, time.monotonic()
-    for done, point in enumerate(sweep.points):
-        paths = plan.inputs(point.study, point.config)
-        key = digest_of(
-            [point.settings, _code_digest(point.study), [_file_digest(Path(path)) for path in paths]]
+    stored = [(point, *_stored(job, point)) for point in sweep.points]
+    loaders = {
+        study: Loader(
+            plan,
+            study,
+            [point.config for point, _, result in stored if point.study == study and result is None],
+            job.reads,
+            vars(loading.definitions(plan.papers[study])),
+            Path.cwd(),
         )
-        stored, result = Path(plan.folder, ".sweep-points", f"{key[:24]}.json"), None
-        with suppress(OSError, ValueError):
-            result = read_json(stored)
+        for study in sweep.studies
+    }
+    rows, computed, simulated, shown_s = [], 0, False, time.monotonic()
+    for done, (point, path, result) in enumerate(stored):
         if result is None:
-            result, computed = _compute(point, paths), computed + 1
-            result["data_digests"] = data_digests(paths, Path.cwd())
-            write_json(stored, result, indent=None)
+            result, computed = _compute(point, plan.papers[point.study], loaders[point.study]), computed + 1
+            write_json(path, result, indent=None)
         swept = {key: _label(point.values[key]) if key in point.values else None for key in keys}
         rows += [{**swept, "study": point.study, **row} for row in result["rows"]]
         simulated |= result["simulated"]
-        digests |= result["data_digests"]
         if "failed" in result:
             failures.append(f"at {point.values}: {result['failed']}")
             print(f"{PROGRESS_MARK}{name} has no result {failures[-1]}", file=sys.stderr)
@@ -96,7 +113,7 @@ def run(plan: Plan, name: str) -> None:
         raise InputError(f"the sweep {name} has no result {failures[0]}")
     table = pd.DataFrame(rows).astype({"value": float, "p_value": float})
     write_text(folder / "table.csv", tables.csv_text(table))
-    figures = sweep_figures(name, table, keys, sweep.plot, published(sweep.studies[0]))
+    figures = sweep_figures(name, table, keys, sweep.plot, plan.papers[sweep.studies[0]])
     for stale in [*folder.glob("*.png"), *folder.glob("*.pdf")]:
         stale.unlink()
     for stem, (figure, _) in figures.items():
@@ -104,4 +121,4 @@ def run(plan: Plan, name: str) -> None:
     captions = {stem: "Simulated data. " * simulated + caption for stem, (_, caption) in figures.items()}
     manifest = {"format": 1, "sweep": name, "studies": sweep.studies, "points": len(sweep.points)}
     manifest |= {"grid": plan.config["sweeps"][name]["grid"], "figures": captions, "failures": failures}
-    write_json(Path(plan.sweep_manifest(name)), manifest | {"data_digests": digests})
+    write_json(job.output, manifest | {"data_digests": loaders[sweep.studies[0]].data_digests()})

@@ -1,1 +1,5 @@
-"""One module for each study, and one for sweeps. Each function draws one figure and computes no result."""
+"""Panels that studies share. `hrvrepro.report.figures.<study>` is that study's own figures.py."""
+
+from hrvrepro.studies.loading import serve
+
+serve(__name__, with_figures=True)

@@ -16,6 +16,8 @@ from hrvrepro.report.style import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, RED,
 from hrvrepro.signals import Floats, RRSeries
 from hrvrepro.studies.cohort import Subject
 
+# A sweep's figures by file name, each with its caption.
+Figures = dict[str, tuple[Figure, str]]
 PSD_LABEL = "PSD (ms²/Hz)"
 TOP_HZ = 0.5
 _COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY)
@@ -26,6 +28,10 @@ _MOST_NAMED = 40
 def look(index: int) -> dict[str, Any]:
     """A colour and a marker for the index-th series, so that colour is never the only cue."""
     return {"color": _COLOURS[index % len(_COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+
+def method_name(method: str) -> str:
+    return method.capitalize() if method in ("rihaczek", "cone") else method.upper()
 
 
 def short(text: str, width: int = 24) -> str:

@@ -1,35 +1,23 @@
-"""Figures of a sweep: drawn for its question if it is a shipped one, and generic otherwise."""
-
-from collections.abc import Callable
+"""Figures of a sweep: the paper's own for a sweep that it declares, and generic ones otherwise."""
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from hrvrepro.datasets.catalog import title
 from hrvrepro.errors import InputError
-from hrvrepro.report.figures import sweep_grids, sweep_lines
-from hrvrepro.report.figures.common import look, short
-from hrvrepro.report.figures.sweep_lines import Figures
-from hrvrepro.report.style import explain, grid, shared_legend
-from hrvrepro.studies.inputs import Paper
+from hrvrepro.report.figures.common import Figures, look, short
+from hrvrepro.report.style import GREY, SKY, explain, grid, shared_legend
+from hrvrepro.studies import loading
+from hrvrepro.studies.papers import Paper
 
+_VERDICTS = {"replicated": SKY, "not replicated": "#FBD9B5", "simulated": "#DDDDDD"}
 _UNITS = {"ms": "ms", "ms2": "ms²", "s": "s", "hz": "Hz", "pct": "%", "bpm": "beats/min", "nu": "n.u."}
 _MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 40, 3
 _LEGEND_ROW_INCHES = 0.2
-# By name: the study and keys that the figures need, and what draws them.
-_SHIPPED: dict[str, tuple[set[str], set[str], Callable[[pd.DataFrame, Paper], Figures]]] = {
-    "filter_order": ({"stress_index"}, {"p"}, sweep_lines.filter_order),
-    "ar_spectra": ({"ar_order"}, {"fixed_order", "prefilter", "length_s"}, sweep_lines.ar_spectra),
-    "wavelet_readings": ({"qrs_detection"}, set(sweep_lines.READINGS), sweep_lines.wavelet_readings),
-    "cross_terms": (
-        {"tf_kernels"},
-        {"time_window_share", "lag_window_share", "analytic", "sigma"},
-        sweep_grids.cross_terms,
-    ),
-    "detector_rate": ({"stress_index", "tf_stress"}, {"fs_hz", "detector"}, sweep_grids.detector_rate),
-}
 
 
 def _axis_label(name: str) -> str:
@@ -79,11 +67,52 @@ def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str]) -> tuple[
     return figure, has_legend
 
 
+def _verdict_grid(table: pd.DataFrame) -> Figures:
+    claims = table[table.series == "claim"].astype({"fs_hz": str})
+    # Files of beats have no detector or rate, so they would give the same cell thirty times.
+    varied = claims.groupby("dataset").filter(lambda own: own.groupby("metric").value.nunique().max() > 1)
+    groups = list((claims if varied.empty else varied).groupby(["dataset", "metric"], sort=False))
+    figure, panels = grid(max(1, -(-len(groups) // 2)), 2, height=2.3)
+    for axes in panels.flat[len(groups) :]:
+        axes.set_axis_off()
+    for axes, ((dataset, claim), own) in zip(panels.flat, groups, strict=False):
+        cells = own.assign(code=own.verdict.map(list(_VERDICTS).index))
+        codes, p_values = (
+            cells.pivot_table(name, "detector", "fs_hz", sort=False) for name in ("code", "p_value")
+        )
+        labels = np.vectorize("{:.2g}".format)(p_values)
+        sns.heatmap(
+            codes, vmin=0, vmax=2, cmap=list(_VERDICTS.values()), annot=labels, fmt="", cbar=False,
+            linewidths=1, annot_kws={"size": 7, "color": "black"}, ax=axes,
+        )  # fmt: skip
+        axes.set(
+            title=f"{short(title(str(dataset)))}: {claim}", xlabel="ECG sampling rate (Hz)", ylabel="Detector"
+        )
+        axes.tick_params(length=0, rotation=0)
+    patches = [
+        Patch(facecolor=colour, edgecolor=GREY, label=v)
+        for v, colour in _VERDICTS.items()
+        if v in set(claims.verdict)
+    ]
+    figure.legend(handles=patches, loc="outside lower center", ncols=3)
+    return {
+        "sweep": (
+            figure,
+            "The verdicts for each detector and ECG sampling rate. Each cell shows its p-value.",
+        )
+    }
+
+
 def sweep_figures(name: str, table: pd.DataFrame, keys: list[str], plot: list[str], paper: Paper) -> Figures:
     """Each figure and its caption, by file name. There is always one named `sweep`."""
-    studies, own_keys, draw = _SHIPPED.get(name, (None, None, None))
-    if draw and not plot and set(table.study) == studies and set(keys) == own_keys:
-        return draw(table, paper)
+    declared = paper.published["sweeps"].get(name, {"grid": []})["grid"]
+    own_keys = {key for one in (declared if isinstance(declared, list) else [declared]) for key in one}
+    if set(keys) == own_keys and not plot:
+        draw = getattr(loading.figures(paper, loading.definitions(paper)), f"sweep_{name}", None)
+        if draw and set(table.study) == {paper.name}:
+            return draw(table, paper.published)
+        if own_keys == {"fs_hz", "detector"} and table.verdict.isin(_VERDICTS).any():
+            return _verdict_grid(table[table.verdict.isin(_VERDICTS)])
     known = list(table.metric.unique())
     if unknown := [metric for metric in plot if metric not in known]:
         raise InputError(f"sweeps.{name}.plot: {unknown[0]} is not a metric. Choose from {', '.join(known)}")

@@ -1,0 +1,49 @@
+paper:
+  short: Detector benchmark
+  authors: hrvrepro
+  title: The five papers' detectors, ours and the peers, scored alike
+
+order: 7
+data: {annotated: all}
+settings:
+  detectors: any_detectors
+  peers:
+    type: [string, array]
+    pattern: '^installed$'
+    description: '"installed" or a list of peers'
+    items: {enum: [sleepecg, neurokit2, xqrs]}
+  databases: {type: array, items: {type: string, minLength: 1}, uniqueItems: true}
+  annotator: {type: string, pattern: '^\w+$', description: a suffix without its dot}
+  match_window_s: match_window
+  match_windows_s: {type: array, items: {type: number, exclusiveMinimum: 0, maximum: 0.5}, minItems: 1, maxItems: 100}
+  skip_s: {type: number, minimum: 0}
+  hrv_window_s: {type: number, minimum: 60}
+  gallery_detector: any_detector
+
+claims: {}
+
+assumptions:
+  - The first signal of each record is scored, one to one within the matching window. Detections inside
+    ventricular flutter are ignored.
+  - Every detector runs at the record's own rate, unless fs_hz is set.
+  - Intervals come from resampling whole records.
+  - The constants of robust were fitted to the tuning half of MIT-BIH and to the noise stress test. Only the
+    held-out half of MIT-BIH is new to it.
+
+tables:
+  totals: Pooled scores with 95% intervals.
+  records: The score of each detector on each record.
+  jitter: Timing of the marks on normal beats, against the reference, whose own marks are whole samples.
+  by_snr: Scores at each signal-to-noise ratio.
+  by_window: Scores with each matching window.
+  by_beat_type: Missed beats of each type.
+  hrv_errors: Relative error in RMSSD and LF/HF, in all windows and in those of sinus beats alone.
+  timings: Processor time of each detector on this machine.
+figures:
+  errors: Error rate of each detector. Black marks are totals with 95% intervals, and dots are records.
+  error_by_snr: Error rate against signal-to-noise ratio.
+  error_by_window: Error rate against the matching window.
+  missed_by_beat_type: Missed beats of each type (%).
+  timing_and_hrv: Error in intervals between normal beats, and the median error that follows in RMSSD and LF/HF.
+  speed: Speed against error rate, on the first database.
+  gallery: The worst excerpts of one detector.

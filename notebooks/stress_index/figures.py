@@ -1,0 +1,156 @@
+"""Figures of Kim et al. 2008."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hrvrepro.datasets.catalog import title
+from hrvrepro.report.figures.common import Figures, broken, per_subject, short, who
+from hrvrepro.report.hrv_sheet import hrv_sheet
+from hrvrepro.report.style import (
+    BLACK,
+    BLUE,
+    CONDITION_COLOURS,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    explain,
+    grid,
+    plain_log,
+    shared_legend,
+)
+from hrvrepro.studies.cohort import PAIR, Measured, Part
+from hrvrepro.studies.inputs import Published
+from hrvrepro.studies.settings import Settings
+
+notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
+_LEAD_IN_S, _ECG_S = 0.1, 6.0
+
+
+def _draw_beats(axes: Axes, part: Part) -> None:
+    if part.ecg is None:
+        return explain(axes, "This file holds beats and no ECG.")
+    recording, start_s = part.ecg(), part.raw.start_s
+    first = max(0, round((start_s + _LEAD_IN_S) * recording.fs_hz))
+    ecg = recording.ecg[first : first + round(_ECG_S * recording.fs_hz)]
+    times_s = (first + np.arange(len(ecg))) / recording.fs_hz
+    beats_s = part.raw.times_s[part.raw.times_s < times_s[-1]]
+    axes.plot(times_s - start_s, ecg, color=BLACK, linewidth=0.6)
+    axes.plot(beats_s - start_s, np.interp(beats_s, times_s, ecg), "o", color=RED, markersize=3)
+    axes.set(xlabel="Time (s)", ylabel=f"ECG ({recording.unit or 'a.u.'})")
+
+
+def beats_and_rr(measured: Measured[Any]) -> Figure:
+    shown = [(subject, condition) for subject in measured.examples(2) for condition in PAIR]
+    figure, panels = grid(len(shown), 2, height=1.7)
+    for (ecg, series), (subject, condition) in zip(panels, shown, strict=True):
+        part = subject.parts[condition]
+        _draw_beats(ecg, part)
+        series.plot(
+            *broken(part.rr, part.rr.rr_ms, part.raw.start_s),
+            color=CONDITION_COLOURS[condition],
+            linewidth=0.8,
+        )
+        if len(part.changed_s):
+            changed_ms = np.interp(part.changed_s, part.rr.times_s, part.rr.rr_ms)
+            series.plot(part.changed_s - part.raw.start_s, changed_ms, "x", color=BLACK, label="corrected")
+        series.set(title=f"{who(subject)}, {condition}", xlabel="Time (s)", ylabel="RR (ms)")
+    for rest, task in panels[:, 1].reshape(-1, 2):
+        task.sharey(rest)
+        rest.autoscale()
+    shared_legend(figure)
+    return figure
+
+
+def _rest_and_task(subjects: pd.DataFrame, name: str, label: str) -> Figure:
+    figure = per_subject(subjects, {f"{c}_{name}": (c, CONDITION_COLOURS[c]) for c in PAIR}, label)
+    shared_legend(figure)
+    return figure
+
+
+def mean_rr(subjects: pd.DataFrame) -> Figure:
+    return _rest_and_task(subjects, "mean_rr_ms", "Mean RR (ms)")
+
+
+def i_time(subjects: pd.DataFrame) -> Figure:
+    return _rest_and_task(subjects.rename(columns={"i_time": "task_i_time"}), "i_time", "I_time (1 at rest)")
+
+
+def i_freq(subjects: pd.DataFrame) -> Figure:
+    figure = _rest_and_task(subjects, "i_freq", "I_freq (HF/LF)")
+    for axes in figure.axes if (subjects.rest_i_freq > 0).any() else []:
+        plain_log(axes)
+    return figure
+
+
+def comparison(subjects: pd.DataFrame) -> Figure:
+    series = {"comparison_time": ("I_time", BLUE), "comparison_freq": ("I_freq", ORANGE)}
+    figure = per_subject(subjects, series, "Rest minus stress", line=0)
+    shared_legend(figure)
+    return figure
+
+
+def traces(measured: Measured[Any], settings: Settings) -> Figure:
+    (subject,) = measured.examples()
+    figure, panels = grid(3, 2, height=1.6, sharex="col", sharey="row")
+    for column, condition in zip(panels.T, PAIR, strict=True):
+        rr = subject.parts[condition].rr
+        rows = {
+            "RPIAD (ms)": notebook.rpiad(rr),
+            "SRPIAD (ms)": notebook.srpiad(rr, settings.p),
+            "NSRPIAD": notebook.nsrpiad(rr, subject.parts["rest"].rr, settings.p),
+        }
+        for axes, (label, values) in zip(column, rows.items(), strict=True):
+            axes.plot(np.arange(1, len(rr) + 1), values, color=CONDITION_COLOURS[condition], linewidth=0.8)
+            axes.set(xlabel="Beat number", ylabel=label)
+            axes.label_outer()
+            if np.isnan(values).all():
+                explain(axes, f"Needs {settings.p + 2} varying intervals in a row.", keep_axes=True)
+        axes.axhline(1, color=GREY, linewidth=0.8, linestyle=":")
+        column[0].set_title(f"{who(subject)}, {condition} (p = {settings.p})")
+    figure.align_ylabels()
+    return figure
+
+
+def sheet(measured: Measured[Any], settings: Settings) -> Figure:
+    (subject,) = measured.examples()
+    rest = subject.parts["rest"]
+    return hrv_sheet(
+        rest.rr, rest.ecg() if rest.ecg else None, rest=rest.rr, p=settings.p, title=f"{who(subject)}, rest"
+    )
+
+
+_INDICES = {
+    "nsrpiad": ("NSRPIAD (the paper's)", BLUE, "-"),
+    "mean_rr": ("mean RR", ORANGE, "--"),
+    "rmssd": ("RMSSD", GREEN, "-."),
+}
+_FILTER_METRICS = {
+    "ripple": "Ripple at rest (SD/mean)", "delay_s": "Delay after a step (s)",
+    "auc": "Beat-by-beat AUC", "i_time": "I_time (task/rest)",
+}  # fmt: skip
+
+
+def sweep_filter_order(table: pd.DataFrame, paper: Published) -> Figures:
+    groups = list(table.groupby("dataset", sort=False))
+    figure, panels = grid(len(groups), len(_FILTER_METRICS), height=2.3, sharex=True, sharey="col")
+    for row, (dataset, own) in zip(panels, groups, strict=True):
+        for axes, (metric, label) in zip(row, _FILTER_METRICS.items(), strict=True):
+            for series, (name, colour, dashes) in _INDICES.items():
+                rows = own[(own.metric == metric) & (own.series == series)].sort_values("p")
+                axes.plot(
+                    rows.p, rows.value, dashes, color=colour, label=name, marker="." if len(rows) < 15 else ""
+                )
+            axes.axvline(paper["p"], color=GREY, linestyle=":", label=f"the paper's p = {paper['p']}")
+            axes.set(title=short(title(str(dataset))), xlabel="Filter order p (beats)", ylabel=label)
+    shared_legend(figure)
+    caption = (
+        "What the filter order p trades, as medians over subjects. AUC is the chance that a beat at rest "
+        "has a higher index than a beat of the task. The delay is to half the change, at each subject's "
+        "resting rate."
+    )
+    return {"sweep": (figure, caption)}

@@ -1,0 +1,75 @@
+paper:
+  short: Stress index (Kim 2008)
+  authors: Kim, Shin, Lee and Choi (2008)
+  title: The Assessment of Dynamic Mental Stress with Wearable Heart Activity Monitoring System
+
+order: 5
+data: {conditions: [rest, task]}
+settings:
+  p: {type: integer, minimum: 1, maximum: 1000}
+  bands_hz: bands
+
+p: &p 10
+
+claims:
+  mean_rr_falls:
+    claim: Mean RR falls under stress (Fig. 4)
+    measure: median change (ms)
+    published: falls
+    test: wilcoxon
+    direction: down
+  i_time_falls:
+    claim: I_time falls under stress (Fig. 6)
+    measure: median I_time
+    published: below 1
+    test: wilcoxon
+    direction: down
+  i_freq_falls:
+    claim: I_freq falls under stress (Fig. 8)
+    measure: median change in HF/LF
+    published: falls
+    test: wilcoxon
+    direction: down
+  indices_agree:
+    claim: The time and frequency indices agree (Fig. 9)
+    measure: Spearman's rho
+    published: positive
+    test: spearman
+    direction: up
+  filter_order:
+    claim: The filter order p is well chosen
+    published: *p
+    untestable: The paper chose it by trial and states no criterion. The filter_order sweep shows what p trades.
+
+assumptions:
+  - The matched filter's template is learnt from each recording. The 1 Hz high-pass and the threshold are ours.
+  - The paper's spectra come from a program whose settings it does not give. We use Welch's method on RR
+    resampled at 4 Hz.
+  - That the indices agree means a positive Spearman correlation between the two comparison indices.
+
+tables:
+  subjects: Each subject's indices. i_time is under stress, and a comparison index is rest minus stress.
+  table1: Table 1. Time-domain HRV of each recording. The paper defines these and prints no values.
+  table2: Table 2. Frequency-domain HRV of each recording. The paper defines these and prints no values.
+  filter: Beyond the paper. The index at this p beside plain mean RR and RMSSD, as medians over subjects.
+  quality: Suspect intervals, gaps and coverage of each recording.
+  left_out: Subjects left out, and why.
+figures:
+  fig03: Fig. 3. Beats and RR of two subjects, at rest and under stress.
+  fig04: Fig. 4. Mean RR of each subject. Hollow marks are flagged subjects.
+  fig05: Fig. 5. RPIAD, SRPIAD and NSRPIAD of one subject.
+  fig06: Fig. 6. I_time of each subject. Hollow marks are flagged subjects.
+  fig07: Fig. 7. A one-page HRV sheet of one subject at rest.
+  fig08: Fig. 8. I_freq (HF/LF) of each subject. Hollow marks are flagged subjects.
+  fig09: Fig. 9. Both comparison indices, rest minus stress. The paper expects both above zero. Hollow marks
+    are flagged subjects.
+
+sweeps:
+  filter_order:
+    enabled: true
+    grid: {p: 1..60}
+  detector_rate:
+    enabled: false
+    grid:
+      fs_hz: [100, 125, 250, 360, 500]
+      detector: [wavelet, window, okada, matched, derivative, robust]

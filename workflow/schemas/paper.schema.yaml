@@ -1,0 +1,54 @@
+# What a paper.yaml may hold. docs/papers.md explains each key.
+$schema: https://json-schema.org/draft/2020-12/schema
+$defs:
+  section: &section {type: object, additionalProperties: false}
+  text: &text {type: string, minLength: 1}
+  texts: &texts {type: array, items: *text, default: []}
+  named: &named
+    type: object
+    default: {}
+    propertyNames: {type: string, pattern: '^\w[\w.-]*$', description: "a name of letters, digits and _.-"}
+
+# Other keys are the paper's printed values, for its notebook to use.
+type: object
+required: [paper]
+properties:
+  paper:
+    <<: *section
+    required: [short, authors, title]
+    properties: {short: *text, authors: *text, title: *text, published_in: *text}
+  order: {type: number, default: 100}
+  data:
+    <<: *section
+    default: {}
+    properties:
+      conditions: {type: array, items: {enum: [rest, task]}, uniqueItems: true}
+      annotated: {enum: [first, all]}
+      own_detector:
+        <<: *section
+        required: [name, options]
+        properties: {name: *text, options: *texts}
+  settings: {<<: *named, additionalProperties: {type: [object, string]}}
+  claims:
+    <<: *named
+    additionalProperties:
+      <<: *section
+      required: [claim, published]
+      dependentRequired: {test: [direction]}
+      dependentSchemas: {tolerance: {properties: {published: {type: number}}}}
+      properties:
+        claim: *text
+        published: {type: [string, number]}
+        measure: *text
+        test: {enum: [wilcoxon, mann_whitney, spearman]}
+        direction: {enum: [up, down]}
+        tolerance: {type: number, minimum: 0}
+        above: {type: number}
+        untestable: *text
+  assumptions: *texts
+  misprints:
+    <<: *named
+    additionalProperties: {<<: *section, required: [what, shown], properties: {what: *text, shown: *text}}
+  tables: {<<: *named, additionalProperties: *text}
+  figures: {<<: *named, additionalProperties: *text}
+  sweeps: {<<: *named, additionalProperties: {type: object, required: [grid]}}
