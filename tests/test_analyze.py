@@ -3,13 +3,17 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
+from datetime import datetime, time
 
 import numpy as np
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
+import hrvrepro
 from hrvrepro import cli, qrs
+from hrvrepro.analysis import Source
 from hrvrepro.commands import analyze as command
 from hrvrepro.hrv import ar, correction, detrend, settings
 from hrvrepro.report.hrv_sheet import hrv_sheet
@@ -94,28 +98,107 @@ def test_sheet_for_an_awkward_name(run, rr_file, suffix, signature):
     assert sheet.read_bytes().startswith(signature) and source.read_bytes() == before
 
 
-def test_the_sheet_never_replaces_an_input(run, rr_file, tmp_path):
+def test_no_output_replaces_an_input(run, rr_file, tmp_path):
     source = tmp_path / "intervals.png"
     source.write_bytes(rr_file.read_bytes())
     for inputs in ([source], [rr_file, "--rest", source]):
         status, _, err = run(*inputs, "--sheet", tmp_path / "new" / ".." / source.name)
         assert status == 2 and "never written" in err
+    assert "never written" in run(rr_file, "--beats", rr_file)[2]
     assert source.read_bytes() == rr_file.read_bytes()
 
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [(["--sheet", "a.txt"], ".png or .pdf"), (["--welch-s", "0"], "--welch-s"), (["--rest", "none"], "none")],
+    [
+        (["--sheet", "a.txt"], ".png or .pdf"),
+        (["--welch-s", "0"], "--welch-s"),
+        (["--rest", "none"], "none"),
+        (["--beats", "a.edf"], ".csv"),
+        (["--start", "soon"], "--start must be"),
+        (["--start", "9", "--end", "5"], "not after"),
+        (["--start", "2 pm"], "--start must be"),
+        (["--end", "2:00 pm"], "has no clock"),
+    ],
 )
 def test_mistakes_get_one_line(run, rr_file, options, message):
     status, out, err = run(rr_file, *options)
     assert (status, out, err.count("\n")) == (2, "", 1) and message in err
 
 
+def write_ecg(path, ecg):
+    np.savetxt(path, ecg, fmt="%.4f", header="Sample rate: 250 Hz\nECG", comments="")
+    return path
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_lost_ends_and_polarity_are_told(run, measured, tmp_path, sign):
+    ecg = sign * clean_ecg(np.arange(10.5, 30), 250, 120) + np.random.default_rng(0).normal(0, 0.01, 30_000)
+    result = measured(path := write_ecg(tmp_path / "off.csv", ecg))
+    lost_s = [result[f"no_beats{part}_s"] for part in ("", "_start", "_end")]
+    assert lost_s == pytest.approx([101, 10.5, 90.5], abs=0.01)
+    assert (result["n_intervals"], result["signal"], result["inverted"]) == (19, "ecg", sign < 0)
+    text = run(path)[1]
+    assert "101 of the 120 s gave no beats" in text and ("upside down" in text) == (sign < 0)
+    assert measured(path, "--start", 12, "--end", 28)["no_beats_s"] == 0
+    assert "no heart" in run(path, "--start", "1:00")[2]
+
+
+def test_force_goes_on_with_the_warning(run, measured, tmp_path):
+    path = write_ecg(tmp_path / "ecg.csv", clean_ecg(np.arange(0.5, 60, 0.8), 250, 60))
+    status, out, err = run(path, "--fs", 900, "--detector", "window")
+    assert (status, out) == (2, "") and "ecg.csv" in err and "faster than a human" in err and "--force" in err
+    result = measured(path, "--fs", 900, "--force")
+    assert result["signal"] == "fast" and "faster than a human" in result["warnings"][0]
+    assert result["notes"][0] == result["warnings"][0] and "Warning: " in run(path, "--fs", 900, "--force")[1]
+
+
+@pytest.mark.parametrize("phase", [[], ["--start", "0:20", "--end", "140"]])
+def test_the_beats_file_gives_the_same_measures(measured, tmp_path, phase):
+    ecg = clean_ecg(np.delete(BEATS_S, 40), 250, 150)
+    ecg[15_000:16_000] = np.nan
+    options, beats = ["--correction", "lipponen"], tmp_path / "beats.csv"
+    first = measured(write_ecg(tmp_path / "ecg.csv", ecg), "--beats", beats, *phase, *options)
+    second, keys = measured(beats, *options), set(hrvrepro.measure(RRSeries.of([800]))) - {"withheld"}
+    assert (first["n_gaps"], first["corrections"]["missed"]) == (1, 1)
+    assert {key: first[key] for key in keys} == {key: second[key] for key in keys}
+
+
+def test_phases_by_seconds_and_by_the_clock(run, measured, tmp_path):
+    path = tmp_path / "beats.csv"
+    rr = RRSeries.of([1000] * 600 + [750] * 1600)
+    hrvrepro.write_beats(path, replace(rr, clock=datetime(2024, 3, 4, 13, 55)))
+    for start, end in [(600, "20:00"), ("14:05", "14:15"), ("2:05 pm", "4.3.2024 14:15")]:
+        result = measured(path, "--start", start, "--end", end)
+        assert [result[key] for key in ("start_s", "end_s", "n_intervals", "mean_rr_ms")] == [
+            600,
+            1200,
+            800,
+            750,
+        ]
+    assert json.loads(json.dumps(hrvrepro.analyze_file(Source.open(path), time(14, 5), 1200))) == result
+    assert "ends at 1800 s" in measured(path, "--end", 2000)["warnings"][0]
+    assert "nothing was recorded from 1900 s" in run(path, "--start", 1900)[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("rat_ecg.csv", "faster than a human"),
+        ("mouse_ecg.csv", "faster than a human"),
+        ("ppg_unnamed.csv", "pulse wave"),
+        ("motion_only.csv", "no heart in it"),
+    ],
+)
+def test_wrong_signals_are_refused_by_name(run, samples, name, cause):
+    status, _, err = run(samples / "faults" / name)
+    assert status == 2 and cause in err
+
+
 def test_a_flat_signal_is_refused(run, tmp_path):
     np.savetxt(tmp_path / "flat.csv", np.zeros(5000), fmt="%d", header="ECG", comments="")
     status, out, err = run(tmp_path / "flat.csv", "--fs", 250)
-    assert (status, out) == (2, "") and "flat.csv" in err
+    assert (status, out) == (2, "") and "flat.csv: the signal is flat" in err
 
 
 def test_help_loads_no_numerical_library():

@@ -1,25 +1,20 @@
 """`hrvrepro analyze`: the HRV measures of one recording, as text or JSON, and its one-page sheet."""
 
-from __future__ import annotations
-
 import argparse
 import json
-from dataclasses import asdict, fields
+from contextlib import suppress
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hrvrepro.commands.reading import add_read_arguments, read_options
 from hrvrepro.errors import InputError
 from hrvrepro.hrv.settings import Settings
 
-if TYPE_CHECKING:
-    from hrvrepro.hrv.measures import Analysis
-    from hrvrepro.signals import Beats, Recording, RRSeries
-
 CORRECTIONS = ("none", "lipponen", "threshold")
 DETRENDS = ("none", "smoothness", "linear")
 DETECTORS = ("wavelet", "window", "okada", "matched", "derivative", "robust")
-SHEET_SUFFIXES = (".png", ".pdf")
+OUTPUT_SUFFIXES = {"sheet": (".png", ".pdf"), "beats": (".csv", ".txt")}
 
 
 def _order(text: str) -> int | str:
@@ -46,6 +41,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="an ECG, RR intervals or beat times")
     parser.add_argument("--json", action="store_true", help="print one JSON object instead of text")
     parser.add_argument("--sheet", metavar="OUT", type=Path, help="also write a one-page .png or .pdf")
+    parser.add_argument(
+        "--beats", metavar="OUT.csv", type=Path, help="also write beat times and gaps, to mend and read again"
+    )
+    parser.add_argument(
+        "--start", metavar="T", help="seconds or [h:]mm:ss into the file, or a time on its clock"
+    )
+    parser.add_argument("--end", metavar="T", help="the same for the end (default: the whole file)")
     parser.add_argument("--rest", metavar="FILE", type=Path, help="the same person at rest, for I_time")
     parser.add_argument(
         "--detector", choices=DETECTORS, default="robust", help="R-peak detector (default: %(default)s)"
@@ -57,81 +59,50 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, default=default, help=f"{summary} (default: %(default)s)", **options)
 
 
-def _check_sheet_path(sheet: Path, inputs: list[Path]) -> None:
+def _same(one: Path, other: Path) -> bool:
+    with suppress(OSError, RuntimeError):
+        return one.resolve() == other.resolve() or one.resolve().samefile(other)
+    return False
+
+
+def _check_outputs(args: argparse.Namespace) -> None:
     from hrvrepro.io import source_files
 
-    if sheet.suffix.lower() not in SHEET_SUFFIXES:
-        raise InputError(f"--sheet {sheet}: the name must end in {' or '.join(SHEET_SUFFIXES)}")
-    for source in (source for path in inputs for source in source_files(path)):
-        try:
-            same = sheet.resolve().samefile(source)
-        except (OSError, RuntimeError):
+    inputs = [source for path in (args.file, args.rest) if path for source in source_files(path)]
+    for name, suffixes in OUTPUT_SUFFIXES.items():
+        if (output := getattr(args, name)) is None:
             continue
-        if same:
+        if any(_same(output, source) for source in inputs):
             raise InputError(
-                f"--sheet {sheet} is the input file, which is never written to: choose another name"
+                f"--{name} {output} is the input file, which is never written to: choose another name"
             )
-
-
-def _load(path: Path, args: argparse.Namespace) -> tuple[RRSeries, Recording | None, Beats | None]:
-    from hrvrepro.io import read
-    from hrvrepro.qrs import locate_beats
-    from hrvrepro.signals import RRSeries
-
-    content = read(path, **read_options(args))
-    if isinstance(content, RRSeries):
-        return content, None, None
-    try:
-        beats = locate_beats(content.ecg, content.fs_hz, args.detector)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    rr = beats.rr()
-    if not len(rr):
-        raise InputError(
-            f"{path}: no two successive beats found in {content.duration_s:.1f} s. "
-            f"Check that the signal is an ECG (--channel) and that its rate is {content.fs_hz:g} Hz (--fs)."
-        )
-    return rr, content, beats
-
-
-def _summary(args: argparse.Namespace, analysis: Analysis, recording: Recording | None) -> dict[str, Any]:
-    measures = analysis.measures
-    source = {
-        "fs_hz": recording.fs_hz if recording else None,
-        "channel": recording.channel if recording else None,
-        "detector": args.detector if recording else None,
-    }
-    return {
-        "file": str(args.file),
-        "kind": "ecg" if recording else "rr",
-        **source,
-        **measures.values,
-        "corrections": analysis.corrected.counts,
-        "withheld": ({} if recording else dict.fromkeys(source, "the file holds no ECG")) | measures.withheld,
-        "notes": measures.notes,
-        "found": list((recording or analysis.raw).notes),
-        "settings": asdict(analysis.settings),
-    }
+        if output.suffix.lower() not in suffixes:
+            raise InputError(f"--{name} {output}: the name must end in {' or '.join(suffixes)}")
 
 
 def main(args: argparse.Namespace) -> int:
     given = {field.name: getattr(args, field.name) for field in fields(Settings)}
     given.update(dfa_short=tuple(args.dfa_short), dfa_long=tuple(args.dfa_long))
     settings = Settings(**given)
-    if args.sheet:
-        _check_sheet_path(args.sheet, [args.file, *filter(None, [args.rest])])
-    rr, recording, beats = _load(args.file, args)
-    rest = _load(args.rest, args)[0] if args.rest else None
+    _check_outputs(args)
 
-    from hrvrepro.hrv.measures import analyze
+    from hrvrepro.analysis import Source
+    from hrvrepro.io import write_beats
     from hrvrepro.report.measure_text import as_text
 
-    analysis = analyze(rr, settings, rest)
+    source = Source.open(args.file, args.detector, **read_options(args))
+    phase = source.phase(args.start, args.end)
+    rest = Source.open(args.rest, args.detector, **read_options(args)).phase() if args.rest else None
+    if rest:
+        phase = replace(phase, warnings=(*phase.warnings, *(f"At rest: {text}" for text in rest.warnings)))
+    analysis = phase.analyze(settings, rest.rr if rest else None)
+    if args.beats:
+        write_beats(args.beats, phase.rr)
     if args.sheet:
         from hrvrepro.report.hrv_sheet import draw_sheet
         from hrvrepro.report.style import save
 
-        save(draw_sheet(analysis, recording, beats, args.file.name), args.sheet)
-    summary = _summary(args, analysis, recording)
+        save(draw_sheet(analysis, source.recording, source.beats, args.file.name), args.sheet)
+    summary = phase.summary(analysis)
     print(json.dumps(summary, indent=1, allow_nan=False) if args.json else as_text(summary))
     return 0

@@ -41,11 +41,33 @@ def error_powers(x: Floats, highest: int) -> Floats:
 
 
 def burg(x: Floats, fs_hz: float, order: int) -> Spectrum:
-    """Eq. 2, corrected: P(f) = 2σ²Δt / |1 − Σₖ₌₁ aₖ exp(−j2πfkΔt)|², from 0 to fs/2.
+    """The autoregressive spectrum by Burg's method, from 0 to half the sampling rate.
 
+    It is Eq. 2 of Kim et al. (2001), corrected: P(f) = 2σ²Δt / |1 − Σₖ₌₁ aₖ exp(−j2πfkΔt)|².
     High orders give peaks narrower than any fixed grid, so the grid is refined until the
     spectrum integrates to the variance. A noise-free series has lines that no grid can hold:
     it alone is fitted again with seeded white noise added, of at most 0.25% of its variance.
+
+    Parameters
+    ----------
+    x, fs_hz
+        Evenly sampled intervals in ms, as from `resample`, and their rate.
+    order
+        The number of coefficients. 16 is usual at 4 Hz.
+
+    Returns
+    -------
+    Spectrum
+        `.psd_ms2_hz` at `.freqs_hz`, one-sided. `.power_ms2(low_hz, high_hz)` is the power in a band.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> import numpy as np
+    >>> rr_ms = 800 + 40 * np.sin(2 * np.pi * 0.25 * np.arange(1200) / 4)
+    >>> rr_ms += np.random.default_rng(0).normal(0, 2, 1200)
+    >>> round(hrvrepro.burg(rr_ms, 4, 16).power_ms2(0.15, 0.4), -1)
+    800.0
     """
     for noise in (0, 0.002, 0.01, 0.05):
         noisy = x + noise * np.std(x) * np.random.default_rng(0).standard_normal(len(x)) if noise else x

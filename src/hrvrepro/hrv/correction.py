@@ -172,9 +172,27 @@ def correct(rr: RRSeries, method: str = "lipponen", threshold_ms: float = THRESH
     """Remove extra beats, add missed ones midway, and interpolate the other artefacts' intervals.
 
     All other beats keep their times. An artefact over 2.5 local medians long hides several beats,
-    so it is dropped and leaves a gap. `threshold_ms` is for the `threshold` rule.
+    so it is dropped and leaves a gap.
 
-    >>> fixed = correct(RRSeries.of([800] * 10 + [1600] + [800] * 10))
+    Parameters
+    ----------
+    rr
+        The intervals as read or detected.
+    method
+        "lipponen" (Lipponen and Tarvainen, 2019), "threshold" or "none".
+    threshold_ms
+        For "threshold": how far an interval may lie from the local median, at 60 bpm.
+
+    Returns
+    -------
+    Corrected
+        `.rr` is the corrected series, `.changed_s` the times of the intervals that changed, and
+        `.counts` the number of artefacts of each kind.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> fixed = hrvrepro.correct(hrvrepro.RRSeries.of([800] * 10 + [1600] + [800] * 10))
     >>> len(fixed.rr), fixed.counts["missed"], fixed.changed_s.round(1)
     (22, 1, array([8.8, 9.6]))
     """

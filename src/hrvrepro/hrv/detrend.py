@@ -61,7 +61,29 @@ DETRENDS = ("none", *_TRENDS)
 
 
 def detrend(rr: RRSeries, method: str = "smoothness", smoothing: float = SMOOTHING) -> RRSeries:
-    """The series less its trend, plus its mean. `smoothing` is the λ of smoothness priors, at 4 Hz."""
+    """Remove the slow trend from a series of intervals.
+
+    Parameters
+    ----------
+    rr
+        The intervals.
+    method
+        "smoothness" (the smoothness priors of Tarvainen et al., 2002), "linear" or "none".
+    smoothing
+        The λ of smoothness priors, at 4 Hz. At 256, half the power is left at 0.05 Hz.
+
+    Returns
+    -------
+    RRSeries
+        The series less its trend, with the same mean, beat times and gaps.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> rr = hrvrepro.RRSeries.of([800, 810, 820, 830], times_s=[1, 2, 3, 4])
+    >>> hrvrepro.detrend(rr, "linear").rr_ms.round()
+    array([815., 815., 815., 815.])
+    """
     if method not in DETRENDS:
         raise InputError(f"unknown detrending {method!r}: choose one of {', '.join(DETRENDS)}")
     if not 1 <= smoothing <= MAX_SMOOTHING:

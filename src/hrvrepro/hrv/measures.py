@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -70,6 +71,11 @@ class Analysis:
     spectra: dict[str, Spectrum]
     settings: Settings
 
+    def as_dict(self) -> dict[str, Any]:
+        measures = self.measures
+        about = {"corrections": self.corrected.counts, "withheld": measures.withheld, "notes": measures.notes}
+        return {**measures.values, **about}
+
 
 def _ratio(above: float, below: float) -> float:
     if below < _NEGLIGIBLE:
@@ -84,14 +90,15 @@ def _add_counts(out: Measures, raw: RRSeries, corrected: Corrected, settings: Se
         n_suspect=n_suspect, n_corrected=corrected.n_corrected,
     )  # fmt: skip
     if rr.n_gaps:
+        gaps = "1 gap" if rr.n_gaps == 1 else f"{rr.n_gaps} gaps"
         out.notes.append(
-            f"{rr.duration_s - usable_s(rr):.1f} s are missing, in {rr.n_gaps} gap{'s' * (rr.n_gaps > 1)}. "
+            f"{rr.duration_s - usable_s(rr):.1f} s are missing, in {gaps}. "
             "No successive difference, entropy template or DFA box crosses a gap."
         )
     if corrected.n_corrected:
         kinds = ", ".join(f"{count} {kind}" for kind, count in corrected.counts.items() if count)
         share = corrected.n_corrected / len(raw)
-        warning = " With over 5% corrected, treat every measure with caution." * (share > 0.05)
+        warning = " With over 5% corrected, treat every measure with caution." if share > 0.05 else ""
         out.notes.append(f"Corrected {share:.1%} of the beats: {kinds}.{warning}")
     if n_suspect and settings.correction == "none":
         out.notes.append(
@@ -206,12 +213,7 @@ def _add_stress(out: Measures, rr: RRSeries, rest: RRSeries | None, p: int) -> N
 
 
 def analyze(rr: RRSeries, settings: Settings | None = None, rest: RRSeries | None = None) -> Analysis:
-    """Correct, detrend and measure. The stress index uses the corrected series with its trend.
-
-    >>> measures = analyze(RRSeries.of([1000, 1060, 1000, 940])).measures
-    >>> measures.values["rmssd_ms"], measures.values["hf_ms2"], measures.withheld["hf_ms2"]
-    (60.0, None, 'too short: HF needs 60 s of intervals, and there are 4 s')
-    """
+    """Correct, detrend and measure. The stress index uses the corrected series with its trend."""
     if not len(rr):
         raise InputError("there are no intervals to analyse")
     settings = settings or Settings()
@@ -225,3 +227,31 @@ def analyze(rr: RRSeries, settings: Settings | None = None, rest: RRSeries | Non
     _add_nonlinear(out, detrended, settings)
     _add_stress(out, corrected.rr, rest, settings.p)
     return Analysis(out, rr, corrected, detrended, rest, spectra, settings)
+
+
+def measure(rr: RRSeries, settings: Settings | None = None, rest: RRSeries | None = None) -> dict[str, Any]:
+    """Every time-domain, spectral, nonlinear and stress measure of a series of intervals.
+
+    Parameters
+    ----------
+    rr
+        The intervals. `RRSeries.of` makes a series from a list in ms.
+    settings
+        Correction, detrending and the other choices. By default nothing is corrected or removed.
+    rest
+        The same person's intervals at rest, for `i_time`.
+
+    Returns
+    -------
+    dict
+        The measures by name, such as `rmssd_ms` and `lf_ms2`: docs/analyze.md defines them all. One that
+        the series cannot support is None, with its reason under `withheld`. `notes` qualify the others.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> result = hrvrepro.measure(hrvrepro.RRSeries.of([1000, 1060, 1000, 940]))
+    >>> result["rmssd_ms"], result["hf_ms2"], result["withheld"]["hf_ms2"]
+    (60.0, None, 'too short: HF needs 60 s of intervals, and there are 4 s')
+    """
+    return analyze(rr, settings, rest).as_dict()

@@ -22,9 +22,29 @@ def longest_stretch(rr: RRSeries, max_gap_s: float) -> RRSeries:
 
 
 def resample(rr: RRSeries, fs_hz: float = 4.0, cubic: bool = True) -> tuple[Floats, Floats]:
-    """Times (s) and RR (ms) on an even grid from the first interval's time to the last's.
+    """Intervals on an even time grid, as `welch`, `burg` and `time_frequency` need them.
 
-    Gaps are bridged by a straight line, since a spline swings wildly across them. Callers say so.
+    Gaps are bridged by a straight line, since a spline swings wildly across them. That loses power.
+
+    Parameters
+    ----------
+    rr
+        At least two intervals.
+    fs_hz
+        The rate of the grid.
+    cubic
+        Interpolate by a cubic spline, or else by straight lines.
+
+    Returns
+    -------
+    times_s, rr_ms
+        Arrays that run from the first interval's time to the last's.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> hrvrepro.resample(hrvrepro.RRSeries.of([900, 1000]), 2)
+    (array([0.9, 1.4, 1.9]), array([ 900.,  950., 1000.]))
     """
     if len(rr) < 2:
         raise InputError(f"{len(rr)} intervals cannot be resampled: use a longer recording")

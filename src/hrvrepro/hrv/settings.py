@@ -20,7 +20,34 @@ _DFA_SIZES = (3, 1000)
 
 @dataclass(frozen=True)
 class Settings:
-    """With `detrend="smoothness"`, the defaults are those of the Kubios report that we compare with."""
+    """The choices behind the measures, as the options of `hrvrepro analyze` name them.
+
+    With `detrend="smoothness"`, the defaults are those of the Kubios report that we compare with.
+
+    Parameters
+    ----------
+    correction, threshold_ms
+        The `method` and limit of `correct`.
+    detrend, smoothing
+        The `method` and λ of `detrend`.
+    resample_hz, welch_s
+        The rate of the series behind the Welch and AR spectra, and the length of Welch's segments.
+    ar_order
+        A number, or a rule of Kim et al. (2001): "aic", "fixed" or "proposed".
+    entropy_m, entropy_r
+        The entropies' template length, and their tolerance in standard deviations.
+    dfa_short, dfa_long
+        The smallest and largest box of DFA alpha1 and alpha2, in beats.
+    p
+        The number of beats that the stress index averages.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> settings = hrvrepro.Settings(correction="lipponen")
+    >>> hrvrepro.measure(hrvrepro.RRSeries.of([800] * 10 + [1600] + [800] * 10), settings)["n_corrected"]
+    1
+    """
 
     correction: str = "none"
     threshold_ms: float = 250.0

@@ -39,9 +39,29 @@ def periodogram(rr_ms: Floats, fs_hz: float) -> Spectrum:
 
 
 def welch(rr_ms: Floats, fs_hz: float, segment_s: float = 256.0, cover: bool = False) -> Spectrum:
-    """Hann windows that overlap by half, on an even series less its mean. A short series is one window.
+    """Welch's spectrum of an even series less its mean, with Hann windows that overlap by half.
 
-    Samples after the last whole window go unused, unless `cover` adds a window and overlaps them more.
+    Parameters
+    ----------
+    rr_ms, fs_hz
+        Evenly sampled intervals, as from `resample`, and their rate.
+    segment_s
+        The length of a window. A shorter series is one window.
+    cover
+        Add a window and overlap them more, so that no samples at the end go unused.
+
+    Returns
+    -------
+    Spectrum
+        `.psd_ms2_hz` at `.freqs_hz`, one-sided. `.power_ms2(low_hz, high_hz)` is the power in a band.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> import numpy as np
+    >>> rr_ms = 800 + 40 * np.sin(2 * np.pi * 0.25 * np.arange(1200) / 4)
+    >>> round(hrvrepro.welch(rr_ms, 4).power_ms2(0.15, 0.4))
+    800
     """
     n = min(len(rr_ms), round(segment_s * fs_hz))
     nfft = max(4096, next_power_of_two(n))
@@ -72,6 +92,24 @@ def lomb_scargle(rr: RRSeries) -> Spectrum:
     """Least-squares sinusoids at the beats' own times, with no resampling, up to half the mean heart rate.
 
     This is `scipy.signal.lombscargle` times twice the mean interval, at a fraction of its cost.
+
+    Parameters
+    ----------
+    rr
+        At least three intervals. They may have gaps.
+
+    Returns
+    -------
+    Spectrum
+        `.psd_ms2_hz` at `.freqs_hz`, one-sided. `.power_ms2(low_hz, high_hz)` is the power in a band.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> import numpy as np
+    >>> rr = hrvrepro.RRSeries.of(1000 + 40 * np.sin(2 * np.pi * 0.25 * np.arange(300)))
+    >>> round(hrvrepro.lomb_scargle(rr).power_ms2(0.15, 0.4), -1)
+    800.0
     """
     if len(rr) < 3:
         raise InputError(f"{len(rr)} intervals have no spectrum: use a longer recording")

@@ -294,9 +294,33 @@ def hrv_sheet(
     title: str = "",
     settings: Settings | None = None,
 ) -> Figure:
-    """ECG with beats, tachogram, time-frequency map, stress index, spectra and the main numbers.
+    """One A4 page: ECG with beats, tachogram, time-frequency map, stress index, spectra and main numbers.
 
-    With `rest`, the stress index is normalised by it. `p` overrides the one in `settings`.
+    Parameters
+    ----------
+    rr
+        The intervals.
+    recording, beats
+        The ECG that they came from, and its beats. Without a recording, no ECG is drawn.
+    rest
+        The same person's intervals at rest, by which the stress index is then normalised.
+    p
+        The number of beats that the stress index averages. It overrides the one in `settings`.
+    title
+        The page's heading.
+    settings
+        Correction, detrending and the other choices.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Its `savefig("sheet.pdf")` writes the page.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> hrvrepro.hrv_sheet(hrvrepro.RRSeries.of([800, 850] * 20), title="At rest").get_suptitle()
+    'At rest'
     """
     settings = settings or Settings()
     return draw_sheet(analyze(rr, replace(settings, p=p or settings.p), rest), recording, beats, title)

@@ -59,6 +59,7 @@ SECTIONS: dict[str, dict[str, tuple[str, str, int]]] = {
     },
 }
 _WIDTH = 100
+_POLARITY = {None: "", False: "; lead upright", True: "; lead upside down"}
 
 
 def row(section: str, key: str, value: float | None) -> tuple[str, str, str]:
@@ -86,10 +87,18 @@ def as_text(summary: Mapping[str, Any]) -> str:
     settings = summary["settings"]
     source = f"ECG at {summary['fs_hz']:g} Hz, {summary['detector']} detector" if summary["fs_hz"] else "RR"
     lines = [summary["file"], f"{source}; correction {settings['correction']}, detrend {settings['detrend']}"]
+    length_s, polarity = summary["end_s"] - summary["start_s"], _POLARITY[summary["inverted"]]
+    lines.append(
+        f"From {summary['start_s']:.1f} to {summary['end_s']:.1f} s{polarity}; no beats in "
+        f"{summary['no_beats_s']:.1f} s ({summary['no_beats_s'] / length_s:.0%}), with "
+        f"{summary['no_beats_start_s']:.1f} s at the start and {summary['no_beats_end_s']:.1f} s at the end"
+    )
+    lines += [textwrap.fill(f"Warning: {warning}", _WIDTH) for warning in summary["warnings"]]
     for section, measures in SECTIONS.items():
         rows = (row(section, key, summary[key]) for key in measures)
         lines += ["", section, *(f"  {name:<20}{number:>10} {unit}".rstrip() for name, number, unit in rows)]
-    remarks = {"Found": summary["found"], "Withheld": reasons(summary["withheld"]), "Notes": summary["notes"]}
+    notes = [note for note in summary["notes"] if note not in summary["warnings"]]
+    remarks = {"Found": summary["found"], "Withheld": reasons(summary["withheld"]), "Notes": notes}
     for heading, sentences in remarks.items():
         if sentences:
             lines += ["", heading]

@@ -58,25 +58,44 @@ def time_frequency(
     analytic: bool = True,
     n_freqs: int | None = None,
 ) -> TimeFrequency:
-    """The distribution of N samples taken evenly at `fs` Hz, with one column per sample.
+    """The time-frequency distribution of N evenly spaced samples, with one column per sample.
 
-    A real `x` loses its mean and, if `analytic`, its negative frequencies. A complex `x` is taken
-    as already analytic. The integral of `.power` over frequency averages to the real signal's variance.
+    The integral of `.power` over frequency averages to the real signal's variance. Two departures from
+    the usual formulas keep the result a real density: `rihaczek` is the real part, and `cone` takes the
+    mean over the cone rather than the sum.
 
-    - `method`: `stft`, `wvd`, `spwvd`, `cwd`, `rihaczek`, `cone` or `aok`. The last is Baraniuk and
-      Jones's single kernel of 1993, not their time-adaptive one.
-    - `time_window`, `lag_window`: lengths of Hamming windows in samples, made odd. The paper gives
-      none. We take N/10 in time for `spwvd`, and N/4 in lag for `spwvd`, `cone` and `stft` (its only
-      window). The other methods have no window unless one is given.
-    - `sigma`: for `cwd`, the σ of exp(−θ²τ²/σ), with θ in rad/sample and τ the full lag in samples.
-    - `volume`: for `aok`, the bound on the kernel's volume. A spectrogram's is 1.
-    - `n_freqs`: rows from 0 to fs/2, both included; N + 1 by default. Fewer rows use fewer lags.
+    Parameters
+    ----------
+    x, fs
+        The samples, as from `resample`, and their rate in Hz. A real `x` loses its mean. A complex `x`
+        is taken as already analytic.
+    method
+        "stft", "wvd", "spwvd", "cwd", "rihaczek", "cone" or "aok". The last is Baraniuk and Jones's
+        single kernel of 1993, not their time-adaptive one.
+    time_window, lag_window
+        Lengths of Hamming windows in samples, made odd. The paper gives none. We take N/10 in time for
+        `spwvd`, and N/4 in lag for `spwvd`, `cone` and `stft` (its only window). The other methods have
+        no window unless one is given.
+    sigma
+        For `cwd`, the σ of exp(−θ²τ²/σ), with θ in rad/sample and τ the full lag in samples.
+    volume
+        For `aok`, the bound on the kernel's volume. A spectrogram's is 1.
+    analytic
+        Remove a real signal's negative frequencies first.
+    n_freqs
+        Rows from 0 to fs/2, both included; N + 1 by default. Fewer rows use fewer lags.
 
-    Two departures from the usual formulas keep the result a real density: `rihaczek` is the real
-    part, and `cone` takes the mean over the cone rather than the sum.
+    Returns
+    -------
+    TimeFrequency
+        `.power[i, j]` is the density at `.freqs[i]` Hz and `.times[j]` s, in ms²/Hz for RR in ms.
+        `.band_power(low_hz, high_hz)` is the power in a band at each time.
 
+    Examples
+    --------
+    >>> import hrvrepro
     >>> rr_ms = 800 + 40 * np.cos(2 * np.pi * 0.25 * np.arange(480) / 4)
-    >>> result = time_frequency(rr_ms, fs=4)
+    >>> result = hrvrepro.time_frequency(rr_ms, fs=4)
     >>> float(result.freqs[result.power[:, 240].argmax()]), round(result.band_power(0.15, 0.4)[240], -1)
     (0.25, np.float64(800.0))
     """
@@ -84,7 +103,7 @@ def time_frequency(
     settings = settings_for(chosen, len(z), time_window, lag_window, sigma, volume, n_freqs)
     check_memory(
         chosen, len(z), settings,
-        f"for {len(z):,} samples use hrvrepro.hrv.timefreq.windowed_time_frequency, or lower n_freqs",
+        f"for {len(z):,} samples use hrvrepro.windowed_time_frequency, or lower n_freqs",
     )  # fmt: skip
     lags = chosen.lags(len(z), settings)
     autocorrelation = local_autocorrelation(z, lags, chosen.weights(z, lags, settings))
@@ -131,9 +150,30 @@ def windowed_time_frequency(
 ) -> TimeFrequency:
     """`time_frequency` for a series of any length, in time and memory proportional to that length.
 
-    Windows of `window_s` overlap by three quarters and fade into each other. Each column is the
-    mean over the `step_s` around its time, and rows stop at `max_hz`. `options` are those of
-    `time_frequency`, with N the samples in one window.
+    Parameters
+    ----------
+    x, fs, method, analytic, **options
+        As for `time_frequency`, with N the samples in one window.
+    window_s
+        The length of the windows, which overlap by three quarters and fade into each other.
+    step_s
+        Each column is the mean over this much time around its own.
+    max_hz
+        The highest frequency kept.
+
+    Returns
+    -------
+    TimeFrequency
+        `.power[i, j]` is the density at `.freqs[i]` Hz and `.times[j]` s, in ms²/Hz for RR in ms.
+        `.band_power(low_hz, high_hz)` is the power in a band at each time.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> rr_ms = 800 + 40 * np.cos(2 * np.pi * 0.25 * np.arange(2400) / 4)
+    >>> result = hrvrepro.windowed_time_frequency(rr_ms, fs=4, window_s=64, step_s=10)
+    >>> float(result.times[30]), float(result.freqs[result.power[:, 30].argmax()])
+    (300.0, 0.25)
     """
     fs, chosen, z = positive("fs", fs), method_named(method), prepared(x, analytic)
     length = round(min(len(z), positive("window_s", window_s) * fs))
