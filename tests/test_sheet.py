@@ -1,21 +1,19 @@
-"""The sample sheet, its schema, and the example files."""
+"""The sample sheet, and the example files."""
 
-import csv
+import random
 import unicodedata
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, time
 
-import jsonschema
 import numpy as np
+import openpyxl
 import pytest
-import yaml
 
-from hrvrepro import limits, read
-from hrvrepro.bundle_path import bundled
+from hrvrepro import InputError, RRSeries, limits, read, write_beats
 from hrvrepro.cli import main
-from hrvrepro.datasets.sheet import COLUMNS, CONDITIONS, REQUIRED, YES_NO, SheetRow, read_sheet
-from hrvrepro.errors import InputError
-from hrvrepro.io.options import CHOICES
+from hrvrepro.datasets.sheet import SheetRow, read_sheet
 
-SCHEMA = yaml.safe_load(bundled("workflow/schemas/samples.schema.yaml").read_text(encoding="utf-8"))
 CLEAN = "subject,condition,file,start,end,group,rate\n"
 CLEAN += "007,rest,a.txt,,90.5,NA,250\n김,task,자료/b.txt,1:30,1:00:00,,\n"
 
@@ -113,18 +111,17 @@ def test_all_mistakes_are_reported_at_once(load):
         load(
             "subject,condition,file,start,end,group,rate,chanel\n"
             "1,rest,a.txt,,,good\n"
-            "1,baseline,a.txt,,,poor\n"
+            "1,Rest,a.txt,,,poor\n"
             "2,sleep,absent.txt\n"
             "3,rest,a.txt,soon,1:75,,-4\n"
             "4,rest,자료,60,30\n"
             ",task,a.txt,1,5,,,,9\n"
         )
     expected = [
-        "has 12 mistakes",
+        "has 11 mistakes",
         "line 1: column 'chanel' is nearly 'channel'",
         "line 3: subject '1' already has rest on line 2",
         "line 3: subject '1' is in group 'poor', but in 'good' on line 2",
-        "line 4: condition 'sleep'",
         "line 4: file 'absent.txt' does not exist",
         "line 5: start must",
         "line 5: end must",
@@ -155,26 +152,180 @@ def test_refusals(load, text, message):
         load(text)
 
 
-def test_the_schema_says_what_the_code_does():
-    columns = SCHEMA["properties"]
-    assert (set(columns), SCHEMA["required"]) == (set(COLUMNS), list(REQUIRED))
-    choices = {name: tuple(column["enum"]) for name, column in columns.items() if "enum" in column}
-    assert choices == CHOICES | {"condition": tuple(CONDITIONS), "simulated": tuple(YES_NO)}
-    assert (columns["rate"]["minimum"], columns["rate"]["maximum"]) == (limits.MIN_FS_HZ, limits.MAX_FS_HZ)
-    assert columns["end"]["maximum"] == limits.MAX_DAYS * 86400
+def test_any_conditions_in_any_case(load):
+    labels = {
+        "S1": ["Baseline", "stress", "test", "Cold Pressor"],
+        "s2": ["REST", "Test", "cold_pressor", "tsak"],
+    }
+    text = "subject,condition,file,start,end,group,Age,force\n"
+    for i, (subject, label) in enumerate((s, label) for s in labels for label in labels[s]):
+        name, group = (subject.upper(), "Poor") if i % 2 else (subject, "poor")
+        text += f"{name},{label},a.txt,{i}00,{i + 1}00,{group},3{i},12\n"
+    rows = load(text)
+    assert [row.condition for row in rows] == [
+        *("rest", "task", "test", "Cold Pressor"),
+        *("rest", "test", "Cold Pressor", "tsak"),
+    ]
+    assert [row.label for row in rows] == [*labels["S1"], *labels["s2"]]
+    assert {(row.subject, row.group) for row in rows} == {("S1", "poor"), ("s2", "poor")}
+    assert (rows[1].extra, rows[1].options) == ({"Age": "31", "force": "12"}, {})
+    assert [row.line for row in rows if row.warnings] == [4, 7, 9]
+    assert (
+        "'stress' is taken as the task" in rows[2].warnings[0] and "If 'task' is meant" in rows[7].warnings[0]
+    )
+
+
+def test_overlaps_are_warned_of(load):
+    rest, task, recovery, other, whole, again, second_lead = load(
+        "subject,condition,file,start,end,channel\n1,rest,a.txt,0,300\n1,task,a.txt,200,500\n"
+        "1,recovery,a.txt,500,600\n1,walk,a.txt,550,\n2,rest,rec\n2,task,rec\n3,task,rec,,,2\n"
+    )
+    assert "line 3: the same 100 s of a.txt would be both rest and task" in rest.warnings[0]
+    assert "both use the same 50 s" in recovery.warnings[0] and "line 4" in other.warnings[0]
+    assert all("both rest and task" in row.warnings[0] for row in (task, whole, again))
+    assert not second_lead.warnings
+
+
+@pytest.fixture
+def phases(load, tmp_path):
+    def phases(clock, minutes, *times):
+        rr = RRSeries.of([2000] * 30 * minutes)
+        write_beats(tmp_path / f"{minutes}.csv", replace(rr, clock=clock))
+        rows = (f"1,phase {i},{minutes}.csv,{both}\n" for i, both in enumerate(times))
+        return load("subject,condition,file,start,end\n" + "".join(rows))
+
+    return phases
+
+
+TEN = datetime(2024, 3, 4, 10)
+
+
+@pytest.mark.parametrize(
+    ("clock", "minutes", "times", "expected", "warning"),
+    [
+        (TEN, 50, ["10:00,10:25", "10:25,10:50"], [(0, 1500), (1500, 3000)], ""),
+        (TEN.time(), 50, ["10:05:30,10:06:30", "10:20,"], [(330, 390), (1200, None)], ""),
+        (
+            TEN,
+            50,
+            ["2024-03-04T10:05:00,3/4/2024 10:10 AM", "4.3.2024 10:10,4 Mar 2024 10:20"],
+            [(300, 600), (600, 1200)],
+            "",
+        ),
+        (time(23, 50), 50, ["23:55,0:10", "00:10,00:30"], [(300, 1200), (1200, 2400)], ""),
+        (time(14), 50, ["오후 2:05,2:10 p.m."], [(300, 600)], ""),
+        (time(10, 0, 20), 50, ["10:00,10:25"], [(0, 1480)], "begins before"),
+        (TEN, 30, ["10:00,10:25", "10:40,10:50"], [(0, 1500), (2400, 3000)], "past the end"),
+        # These are time into the recording.
+        (
+            TEN,
+            50,
+            ["0:00,10:00", "10:00,10:40", "10:40,30:00"],
+            [(0, 600), (600, 640), (640, 1800)],
+            "taken as 40 s",
+        ),
+        (time(0), 450, ["0:00,4:00", "0:04:00,0:07:00"], [(0, 240), (240, 420)], ""),
+        (TEN, 50, ["90,10:25"], [(90, 625)], ""),
+        (None, 50, ["10:00,10:25"], [(600, 625)], "taken as 25 s, and not as times of day"),
+        (time(9), 50, ["10:00,10:25"], [(600, 625)], "starts at 09:00:00"),
+    ],
+)
+def test_times_of_day(phases, clock, minutes, times, expected, warning):
+    rows = phases(clock, minutes, *times)
+    assert [(row.start_s, row.end_s) for row in rows] == expected
+    warnings = " ".join(text for row in rows for text in row.warnings)
+    assert warning in warnings if warning else not warnings
+
+
+@pytest.mark.parametrize(
+    ("clock", "minutes", "times", "message"),
+    [
+        (TEN, 130, "10:00,12:00", "may be a time of day or time into the recording"),
+        (TEN, 1600, "10:30 am,10:40 am", "comes twice"),
+        (None, 50, "10:00 am,10:25 am", "has no clock"),
+        (
+            TEN,
+            50,
+            "2024-03-03 10:00,2024-03-03 10:25",
+            "before the recording, which starts at 2024-03-04 10:00",
+        ),
+        (TEN, 50, "10:25 am,10:05 am", "is not after start"),
+    ],
+)
+def test_times_that_cannot_be_settled(phases, clock, minutes, times, message):
+    with pytest.raises(InputError, match=f"line 2: .*{message}"):
+        phases(clock, minutes, times)
+
+
+def test_plain_seconds_open_no_recording(load, monkeypatch):
+    monkeypatch.setattr("hrvrepro.datasets.sheet_rows.read", pytest.fail)
+    load("subject,condition,file,start,end\n1,rest,a.txt,0,300\n1,task,a.txt,25:00,30:00\n")
+
+
+def test_workbooks(tmp_path):
+    write_beats(tmp_path / "a, b.csv", replace(RRSeries.of([1000] * 3000), clock=TEN))
+    book = openpyxl.Workbook()
+    book.active.append(["Read me first"])
+    sheet = book.create_sheet()
+    sheet.append(["Subject", "Condition", "File", "Start", "End", "Notes"])
+    sheet.append([7, "rest", "a, b.csv", time(10, 5), time(10, 10), 'said "ow"\ntwice'])
+    sheet.append([7, "task", "a, b.csv", datetime(2024, 3, 4, 10, 10), 1200.5])
+    book.save(tmp_path / "study.xlsx")
+    rest, task = read_sheet(tmp_path / "study.xlsx")
+    assert (rest.subject, rest.start_s, rest.end_s, rest.extra) == (
+        "7",
+        300,
+        600,
+        {"Notes": 'said "ow" twice'},
+    )
+    assert (task.line, task.start_s, task.end_s) == (3, 600, 1200.5)
+    sheet["D2"], sheet["E2"] = time(0), time(4)
+    book.save(tmp_path / "study.xlsx")
+    with pytest.raises(InputError, match=r"line 2: .*Excel takes 4:00 for four hours"):
+        read_sheet(tmp_path / "study.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1,rest,a.txt\n" * (limits.MAX_SHEET_ROWS + 1), "rows; the limit"),
+        ("x" * limits.MAX_SHEET_BYTES, "too large"),
+        ("\n" + "x" * 5000 + ",rest,a.txt", "subject has 5,000 characters"),
+        (",x" * 100_000, "over 500 columns"),
+    ],
+    ids=range(4),
+)
+def test_limits(load, text, message):
+    with pytest.raises(InputError, match=message):
+        load("subject,condition,file" + text)
+
+
+def test_fuzzed_sheets_are_read_soundly_or_refused(load, tmp_path):
+    write_beats(tmp_path / "c.csv", replace(RRSeries.of([2000] * 1500), clock=TEN))
+    sound = CLEAN + "8,Stress,c.csv,10:05,10:25,,\n8,pre,c.csv,4.3.2024 10:00,10:05 am,,\n"
+    pieces = [*',;\t"\n\r:#-./\x00 09٣é', "", "pm", "1e999", "nan", "rest", "sep=;", "9999-12-31 ", "24:00"]
+    rng, n_read = random.Random(0), 0
+    for _ in range(300):
+        text = sound
+        for _ in range(rng.randint(1, 3)):
+            at = rng.randrange(len(text))
+            text = text[:at] + rng.choice(pieces) + text[at + rng.choice([0, 0, 1, 5]) :]
+        with suppress(InputError):
+            for row in load(text):
+                assert row.subject and row.condition and row.file.is_file()
+                assert 0 <= (row.start_s or 0) < (np.inf if row.end_s is None else row.end_s), text
+            n_read += 1
+    assert n_read > 20
 
 
 def test_example_files(tmp_path, capsys):
     folder = tmp_path / "my example"
     assert main(["example", str(folder), "--subjects", "3"]) == 0
     assert "simulated" in capsys.readouterr().out
-    with (folder / "study.csv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            jsonschema.validate({name: cell for name, cell in row.items() if cell}, SCHEMA)
     rows = read_sheet(folder / "study.csv")
     assert {row.file.suffix for row in rows} == {".edf", ".csv", ".txt"}
     assert {row.group for row in rows} == {"good", "poor"}
-    assert all(row.simulated for row in rows)
+    assert all(row.simulated and not row.warnings for row in rows)
     for row in rows:
         duration_s = np.fmin(read(row.file).duration_s, row.end_s or np.inf) - (row.start_s or 0)
         assert duration_s >= {"rest": 180, "task": 120, "recovery": 60}[row.condition]

@@ -24,6 +24,12 @@ YAML_DEPTH = 30
 MAX_POINTS = 10_000  # of a sweep
 MAX_SIMULATED_SAMPLES = 4 * 10**9  # over all simulated subjects and records
 
+# Sample sheets.
+MAX_SHEET_BYTES = 20 * 10**6
+MAX_SHEET_ROWS = 20_000
+MAX_SHEET_COLUMNS = 500
+MAX_SHEET_CELL = 4096  # characters, in a column that is interpreted
+
 _SPLIT = "Split it into shorter files"
 
 

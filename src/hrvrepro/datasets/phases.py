@@ -220,7 +220,8 @@ def resolve(phases: Sequence[Written], opened: Callable[[], Extent | None]) -> l
     extent = opened() if set(meanings) - {"elapsed"} else None
     either = [written for written, meaning in zip(phases, meanings, strict=True) if meaning == "either"]
     for_clock = for_elapsed = 0
-    if extent and extent.clock is not None:
+    # A start at midnight exactly is what anonymised files have, and no reason to doubt 0:00 to 4:00.
+    if extent and extent.clock is not None and not str(extent.clock).endswith("00:00:00"):
         for written in either:
             on_clock, elapsed = _by_clock(written, extent), _elapsed(written)
             if (on_clock.start_s or 0, on_clock.end_s) != (elapsed.start_s or 0, elapsed.end_s):

@@ -1,4 +1,4 @@
-"""The sample sheet: which file, or which part of one, holds each subject's rest, task and recovery."""
+"""The sample sheet: which file, or which part of one, holds each subject's recording in each condition."""
 
 import logging
 import os
@@ -6,28 +6,28 @@ import re
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields
 from difflib import SequenceMatcher
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 from hrvrepro import limits
+from hrvrepro.datasets.labels import CONDITIONS
+from hrvrepro.datasets.phases import moment, number
+from hrvrepro.datasets.sheet_rows import Mistake, SheetRow, named, timed
 from hrvrepro.errors import InputError
-from hrvrepro.io import source_files
+from hrvrepro.io import is_workbook, source_files, workbook_sheets
 from hrvrepro.io.meaning.channels import words
 from hrvrepro.io.options import Options, checked
 from hrvrepro.io.text import cells
 from hrvrepro.io.text.decoding import encodings
 
+__all__ = ["CONDITIONS", "SheetRow", "read_sheet"]
+
 REQUIRED = ("subject", "condition", "file")
 OPTION_COLUMNS = {"rate" if option.name == "fs" else option.name: option.name for option in fields(Options)}
 COLUMNS = (*REQUIRED, "start", "end", "group", *OPTION_COLUMNS, "simulated")
-CONDITIONS = {
-    "rest": ("baseline", "base", "resting", "relax", "pre", "before", "안정", "휴식"),
-    "task": ("stress", "stressor", "test", "during", "과제", "스트레스"),
-    "recovery": ("recover", "post", "after", "회복"),
-}
 YES_NO = {"yes": True, "no": False, "true": True, "false": False, "1": True, "0": False}
 _ALIASES = {
     "subject": ("subject id", "subjectid", "participant", "participant id", "id"),
@@ -38,103 +38,134 @@ _ALIASES = {
     "rate": ("rate hz", "fs", "fs hz", "sample rate", "sample rate hz", "sampling rate", "sampling rate hz"),
     "channel": ("lead",),
 }
-_MAX_BYTES = 20 * 10**6
-
-
-@dataclass(frozen=True)
-class SheetRow:
-    """`file` is absolute, `group` may be empty, and `options` are keyword arguments for `read`."""
-
-    line: int
-    subject: str
-    condition: str
-    file: Path
-    start_s: float | None = None
-    end_s: float | None = None
-    group: str = ""
-    options: dict[str, Any] = field(default_factory=dict, hash=False)
-    simulated: bool = False
+_BLANKS = ("", "na", "n/a", "nan", "null", "-")
+_HEADER_WITHIN = 200
+_MOST_LINES = 2**20  # with the empty ones, which a spreadsheet may export to its last row
+_MISTAKES_SHOWN = 200
 
 
 def read_sheet(path: str | os.PathLike[str]) -> list[SheetRow]:
-    """The sheet's rows in order. All its mistakes are raised at once, in one InputError."""
-    try:
-        with Path(path).open("rb") as file:
-            content = file.read(_MAX_BYTES + 1)
-        possible = encodings(content) if content else ["utf-8"]
-    except OSError as error:
-        raise InputError(f"cannot read the sample sheet {path}: {error.strerror or error}.") from None
-    except InputError as error:
-        reason = str(error) if "CSV" in str(error) else "is not text. Save it as CSV."
-        raise InputError(f"the sample sheet {path} {reason}") from None
-    if len(content) > _MAX_BYTES:
-        raise InputError(f"{path} is over {_MAX_BYTES // 10**6} MB, too large to be a sample sheet.")
-
+    """The rows of a CSV file or workbook in order. All its mistakes are raised at once, in one InputError."""
     # Where the code page is open, the right one is that in which the files are found.
-    first_mistakes: list[str] = []
-    for encoding in possible:
-        lines = re.split(r"\r\n|\r|\n", content.decode(encoding, "replace").replace("\ufeff", ""))
-        rows, mistakes = _parse(lines, Path(path).absolute().parent)
+    first_mistakes: list[Mistake] = []
+    for encoding, lines in (readings := _readings(path)).items():
+        rows, mistakes = _parse(lines, Path(path).absolute().parent, excel=encoding == "workbook")
         if not mistakes:
-            if len(possible) > 1 and not all((row.subject + row.group).isascii() for row in rows):
+            if len(readings) > 1 and not all((row.subject + row.group + row.label).isascii() for row in rows):
                 logging.getLogger(__name__).warning(
                     "%s was read as %s. If its names look wrong, save it as CSV UTF-8.", path, encoding
                 )
             return rows
-        first_mistakes = first_mistakes or mistakes
-    count = f"{len(first_mistakes)} mistake{'s' * (len(first_mistakes) > 1)}"
-    raise InputError("\n  ".join([f"the sample sheet {path} has {count}:", *first_mistakes]))
+        first_mistakes = first_mistakes or sorted(mistakes, key=lambda mistake: mistake[0])
+    count = "1 mistake" if len(first_mistakes) == 1 else f"{len(first_mistakes)} mistakes"
+    if len(first_mistakes) > _MISTAKES_SHOWN:
+        count += f", of which these are the first {_MISTAKES_SHOWN}"
+    shown = [f"line {line}: {problem}" for line, problem in first_mistakes[:_MISTAKES_SHOWN]]
+    raise InputError("\n  ".join([f"the sample sheet {path} has {count}:", *shown]))
 
 
-def _parse(lines: list[str], folder: Path) -> tuple[list[SheetRow], list[str]]:
+def _readings(path: str | os.PathLike[str]) -> dict[str, list[str]]:
+    """The sheet's lines in each encoding that it may have."""
+    try:
+        with Path(path).open("rb") as file:
+            content = file.read(limits.MAX_SHEET_BYTES + 1)
+        if len(content) > limits.MAX_SHEET_BYTES:
+            raise InputError(f"is over {limits.MAX_SHEET_BYTES // 10**6} MB, too large to be a sample sheet.")
+        readings = {"workbook": _workbook_lines(path)} if is_workbook(path) else _text_lines(content)
+        n_lines = sum(not cells.is_blank(line) for line in next(iter(readings.values())))
+        if n_lines > limits.MAX_SHEET_ROWS:
+            raise InputError(
+                f"has {n_lines:,} rows; the limit is {limits.MAX_SHEET_ROWS:,}. "
+                "It should list recordings, and not be one."
+            )
+        return readings
+    except OSError as error:
+        raise InputError(f"cannot read the sample sheet {path}: {error.strerror or error}.") from None
+    except InputError as error:
+        raise InputError(f"the sample sheet {path} {error}") from None
+
+
+def _text_lines(content: bytes) -> dict[str, list[str]]:
+    try:
+        possible = encodings(content) if content else ["utf-8"]
+    except InputError:
+        raise InputError("is neither text nor a workbook. Save the table as CSV or .xlsx.") from None
+    readings = {}
+    for encoding in possible:
+        text = content.decode(encoding, "replace").replace("\ufeff", "").rstrip()
+        readings[encoding] = re.split(r"\r\n|\r|\n", text, maxsplit=_MOST_LINES)
+        if len(readings[encoding]) > _MOST_LINES:
+            raise InputError(f"has over {_MOST_LINES:,} lines. It should list recordings, and not be one.")
+    return readings
+
+
+def _workbook_lines(path: str | os.PathLike[str]) -> list[str]:
+    """As CSV, the first worksheet that has the required columns; failing that, the first with any cells."""
+
+    def as_line(row: list[str]) -> str:
+        quoted = (re.sub(r"[\r\n]+", " ", cell).replace('"', '""') for cell in row)
+        return ",".join(f'"{cell}"' if re.search('[,"]', cell) else cell for cell in quoted)
+
+    def is_header(row: list[str]) -> bool:
+        return _match_columns(row, check=False)[0].keys() >= set(REQUIRED)
+
+    sheets = [rows for rows in workbook_sheets(path) if rows] or [[]]
+    return list(map(as_line, max(sheets, key=lambda rows: any(map(is_header, rows[:_HEADER_WITHIN])))))
+
+
+def _parse(lines: list[str], folder: Path, excel: bool) -> tuple[list[SheetRow], list[Mistake]]:
     if all(map(cells.is_blank, lines)):
-        return [], [f"line 1: it is empty. Its first line must name the columns {', '.join(REQUIRED)}"]
+        return [], [(1, f"it is empty. Its first line must name the columns {', '.join(REQUIRED)}")]
     at, separator = _find_header(lines)
     header = cells.split(lines[at].lstrip("# "), separator)
+    while header and not header[-1] and len(header) > limits.MAX_SHEET_COLUMNS:
+        header.pop()
+    if len(header) > limits.MAX_SHEET_COLUMNS:
+        return [], [(at + 1, f"there are over {limits.MAX_SHEET_COLUMNS} columns. Delete those not needed")]
     places, problems = _match_columns(header)
-    mistakes = [f"line {at + 1}: {problem}" for problem in problems]
+    mistakes = [(at + 1, problem) for problem in problems]
+    body = ["" if _is_comment(line, separator, places) else line for line in lines[at + 1 :]]
+    table = {at + i + 2: row for i, row in cells.records(body, separator) if any(row) and row != header}
+    if not table:
+        mistakes.append((at + 1, "there are no rows below the header"))
+    # A column of grip forces, say, is not the option of that name.
+    if "force" in places and any(
+        _cell(row, places["force"]).lower() not in (*YES_NO, *_BLANKS) for row in table.values()
+    ):
+        del places["force"]
+    others: dict[str, int] = {}
+    for place, name in enumerate(header):
+        if name and place not in places.values():
+            others[f"{name} ({place + 1})" if name in others else name] = place
     parsers: dict[str, Callable[[str], Any]] = {
         **{column: partial(checked, option) for column, option in OPTION_COLUMNS.items()},
-        "subject": _label,
-        "group": _label,
-        "condition": _condition,
-        "file": partial(_file, folder=folder),
-        "start": partial(_seconds, separator=separator),
-        "end": partial(_seconds, separator=separator),
+        **dict.fromkeys(("subject", "condition", "group"), _label),
+        **dict.fromkeys(("start", "end"), partial(moment, separator=separator)),
+        "file": cache(partial(_file, folder=folder)),
         "rate": partial(_rate_hz, separator=separator),
         "simulated": _yes_or_no,
     }
-    body = ["" if _is_comment(line, separator, places) else line for line in lines[at + 1 :]]
-    rows: list[SheetRow] = []
-    seen: dict[tuple[str, str], int] = {}
-    groups: dict[str, tuple[str, int]] = {}
-    for index, row in cells.records(body, separator):
-        if not any(row) or row == header:
-            continue
-        line = at + index + 2
+    rows, written = [], []
+    for line, row in table.items():
         values, problems = _values(row, len(header), places, parsers, separator)
-        subject, condition, group = (values.get(name, "") for name in ("subject", "condition", "group"))
-        if subject and condition and seen.setdefault((subject, condition), line) != line:
-            problems.append(f"subject {subject!r} already has {condition} on line {seen[subject, condition]}")
-        if subject and group and groups.setdefault(subject, (group, line))[0] != group:
-            other, other_line = groups[subject]
-            problems.append(
-                f"subject {subject!r} is in group {group!r}, but in {other!r} on line {other_line}"
-            )
-        mistakes += [f"line {line}: {problem}" for problem in problems]
+        mistakes += [(line, problem) for problem in problems]
+        subject, label, group = (values.get(name, "") for name in ("subject", "condition", "group"))
         options = {option: values[column] for column, option in OPTION_COLUMNS.items() if column in values}
-        file, start_s, end_s = values.get("file", folder), values.get("start"), values.get("end")
-        simulated = values.get("simulated", False)
-        rows.append(SheetRow(line, subject, condition, file, start_s, end_s, group, options, simulated))
-    if not rows:
-        mistakes.append(f"line {at + 1}: there are no rows below the header")
-    return [replace(row, group=groups.get(row.subject, ("",))[0]) for row in rows], mistakes
+        file, simulated = values.get("file", folder), values.get("simulated", False)
+        extra = {name: _cell(row, place) for name, place in others.items()}
+        rows.append(SheetRow(line, subject, label, file, None, None, group, options, simulated, label, extra))
+        written.append((values.get("start"), values.get("end")))
+    return timed(named(rows, mistakes), written, mistakes, excel), mistakes
+
+
+def _cell(row: list[str], place: int) -> str:
+    return row[place] if place < len(row) else ""
 
 
 def _find_header(lines: list[str]) -> tuple[int, str]:
     """The line and the separator that give the most required columns; failing that, the first line."""
     separators = cells.declared_separator(lines) or ",;\t|"
-    filled = [i for i, line in enumerate(lines[:200]) if not cells.is_blank(line)] or [0]
+    filled = [i for i, line in enumerate(lines[:_HEADER_WITHIN]) if not cells.is_blank(line)] or [0]
 
     def score(choice: tuple[int, str]) -> tuple[int, int, int]:
         names = cells.split(lines[choice[0]][:5000], choice[1])
@@ -145,7 +176,7 @@ def _find_header(lines: list[str]) -> tuple[int, str]:
 
 def _match_columns(header: list[str], check: bool = True) -> tuple[dict[str, int], list[str]]:
     """Where each known column is. Its own name goes before an alias."""
-    keys = [words(name) for name in header]
+    keys = [words(name[:100]) for name in header]
     places, problems = {}, []
     for column in COLUMNS:
         own = [i for i, key in enumerate(keys) if key == words(column)]
@@ -155,7 +186,7 @@ def _match_columns(header: list[str], check: bool = True) -> tuple[dict[str, int
         if len(found) > 1:
             problems.append(f"columns {found[0] + 1} and {found[1] + 1} both give the {column}. Rename one")
     for column in COLUMNS if check else ():
-        if column not in places:
+        if column not in places and column != "force":
             near = [
                 header[i] for i, key in enumerate(keys) if i not in places.values() and _near(key, column)
             ]
@@ -198,17 +229,17 @@ def _values(
     if any(line.count(separator) >= max(places.values(), default=2) for line in run_on):
         return {}, ['a quote (") is opened and not closed, so the cell takes in the next rows']
     for column, place in places.items():
-        text = row[place] if place < len(row) else ""
+        text = _cell(row, place)
         is_name = column in (*REQUIRED, "group")
-        if not text or (not is_name and text.lower() in ("na", "n/a", "nan", "null", "-")):
+        if not text or (not is_name and text.lower() in _BLANKS):
             problems += [f"{column} is empty"] if column in REQUIRED else []
             continue
         try:
+            if len(text) > limits.MAX_SHEET_CELL:
+                raise InputError(f"has {len(text):,} characters; the limit is {limits.MAX_SHEET_CELL:,}")
             values[column] = parsers[column](text)
         except InputError as error:
             problems.append(f"{column} {error}")
-    if "end" in values and values["end"] <= values.get("start", 0):
-        problems.append(f"end ({values['end']:g} s) is not after start ({values.get('start', 0):g} s)")
     return values, problems
 
 
@@ -216,13 +247,6 @@ def _label(text: str) -> str:
     if re.search(r"[\x00-\x1f\ufffd]", text):
         raise InputError(f"{text[:40]!r} has a line break or an unreadable character")
     return unicodedata.normalize("NFC", text)
-
-
-def _condition(text: str) -> str:
-    for condition, synonyms in CONDITIONS.items():
-        if words(text) in (condition, *synonyms):
-            return condition
-    raise InputError(f"{text!r} is not rest, task or recovery")
 
 
 def _yes_or_no(text: str) -> bool:
@@ -246,35 +270,8 @@ def _file(text: str, folder: Path) -> Path:
     raise InputError(f"'{text}' is a folder. Name the recording in it")
 
 
-def _number(text: str, unit: str, separator: str) -> float:
-    """NaN if it is none. Sheets with semicolons come from countries with decimal commas."""
-    bare, decimal = re.sub(rf"(?i)\s*({unit})$", "", text), "," if separator == ";" else "."
-    if cells.may_be_thousands(bare) and decimal not in bare:
-        raise InputError(
-            f"{text!r} may have a decimal or a thousands mark. Use {decimal!r} for decimals, "
-            "and no mark for thousands"
-        )
-    with suppress(ValueError):
-        return cells.number(bare, decimal)
-    return float("nan")
-
-
-def _seconds(text: str, separator: str) -> float:
-    """
-    >>> _seconds("1:02:03.5", ","), _seconds("90 s", ",")
-    (3723.5, 90.0)
-    """
-    clock = re.fullmatch(r"(?:(\d{1,3}):([0-5]?\d)|(\d{1,4})):([0-5]\d(?:[.,]\d+)?)", cells.plain(text))
-    if clock:
-        return 3600 * int(clock[1] or 0) + 60 * int(clock[2] or clock[3]) + float(clock[4].replace(",", "."))
-    seconds = _number(text, "s|sec", separator)
-    if not 0 <= seconds <= limits.MAX_DAYS * 86400:
-        raise InputError(f"must be seconds from the start of the file, such as 90.5 or 1:30.5, not {text!r}")
-    return seconds
-
-
 def _rate_hz(text: str, separator: str) -> float:
-    rate_hz = _number(text, "hz", separator)
+    rate_hz = number(text, "hz", separator)
     if not limits.MIN_FS_HZ <= rate_hz <= limits.MAX_FS_HZ:
         raise InputError(
             f"must be in Hz and at least {limits.MIN_FS_HZ:g}, such as 250 or 1000, not {text!r}"
