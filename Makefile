@@ -44,7 +44,7 @@ lock: .venv-uv/installed
 	$(UV) pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 \
 		--no-annotate --custom-compile-command "make lock" --output-file requirements.lock $(ARGS)
 
-# The tests, with each dependency at its floor in pyproject.toml. The floors have wheels for Python 3.11 and 3.12.
+# The tests, with each dependency at its floor in pyproject.toml. Use it with Python 3.11.
 lowest: .venv-uv/installed
 	$(UV) venv --quiet --clear --python $(PYTHON) $(LOWEST)
 	$(UV) pip install --quiet --python $(LOWEST) --resolution lowest-direct --requirements pyproject.toml \
