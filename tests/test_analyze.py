@@ -141,7 +141,9 @@ def test_lost_ends_and_polarity_are_told(run, measured, tmp_path, sign):
     text = run(path)[1]
     assert "101 of the 120 s gave no beats" in text and ("upside down" in text) == (sign < 0)
     assert measured(path, "--start", 12, "--end", 28)["no_beats_s"] == 0
-    assert "no heart" in run(path, "--start", "1:00")[2]
+    for forced in ([], ["--force"]):
+        refusal = run(path, "--start", "1:00", *forced)[2]
+        assert "no heart" in refusal and "--force" not in refusal
 
 
 def test_force_goes_on_with_the_warning(run, measured, tmp_path):

@@ -17,6 +17,7 @@ from hrvrepro.qrs.screening import Screening, screen_ecg
 from hrvrepro.signals import Beats, Recording, RRSeries
 
 When = str | float | datetime | time | None
+_FORCED = "Warning: "  # how a reader starts its note on what it would have refused
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +66,11 @@ class Source:
                 f"{f'{span.end_s:g} s' if span.end_s else 'the end'}: the recording {extent}. "
                 "Check --start and --end"
             )
-        warnings = [span.warning + "."] if span.warning else []
-        if span.end_s and span.end_s > end_s + SLACK_S and not warnings:
+        doubts = [note for note in (self.recording or self.rr).notes if note.startswith(_FORCED)]
+        warnings = [f"Read only because of --force: {note.removeprefix(_FORCED)}." for note in doubts]
+        if span.warning:
+            warnings.append(span.warning + ".")
+        elif span.end_s and span.end_s > end_s + SLACK_S:
             warnings.append(
                 f"The recording ends at {end_s:.0f} s, before the phase does at {span.end_s:g} s."
             )
@@ -80,7 +84,9 @@ class Source:
         rr = self.rr.between(span.start_s or -np.inf, end_s)
         if not len(rr):
             remedy = "Check --start and --end"
-            if self.recording and not len(self.rr):
+            if screening and screening.kind != "ecg":
+                remedy = screening.warnings[0].rpartition(". ")[0]
+            elif self.recording and not len(self.rr):
                 remedy = (
                     f"Check that the signal is an ECG (--channel) and that its rate is {fs_hz:g} Hz (--fs)"
                 )

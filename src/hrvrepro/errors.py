@@ -6,4 +6,14 @@ class HrvreproError(Exception):
 
 
 class InputError(HrvreproError, ValueError):
-    """A file, setting or array that cannot be used as given."""
+    """A file, setting or array that cannot be used as given. It is a ValueError.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> try:
+    ...     hrvrepro.read("absent.csv")
+    ... except hrvrepro.InputError as error:
+    ...     print(error)
+    absent.csv: no such file.
+    """

@@ -17,10 +17,24 @@ WallClock = datetime | time | None
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """One ECG channel on an even time grid that starts at 0 s. Missing samples are NaN.
+    """One ECG channel on an even time grid that starts at 0 s.
 
-    `notes` says what the reader found (encoding, columns, where the rate came from).
-    `clock` is the file's local time at 0 s: a time of day if it gives no date, None if it has no clock.
+    Attributes
+    ----------
+    ecg, fs_hz
+        The samples, with NaN for missing ones, and their rate.
+    unit, channel
+        As the file names them.
+    notes
+        What the reader found: encoding, columns, where the rate came from.
+    clock
+        The file's local time at 0 s: a time of day if it gives no date, None if it has no clock.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> hrvrepro.Recording(np.zeros(500), 250).duration_s
+    2.0
     """
 
     ecg: Floats
@@ -37,7 +51,21 @@ class Recording:
 
 @dataclass(frozen=True, eq=False)
 class Beats:
-    """Beat times, and the (start, end) of each stretch in which beats could not be seen."""
+    """Beat times, and the (start, end) of each stretch in which beats could not be seen.
+
+    Attributes
+    ----------
+    times_s
+        Rising times in seconds.
+    gaps_s
+        A row for each such stretch.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> hrvrepro.Beats(np.array([0.0, 1.0, 5.0, 5.5]), np.array([[2.0, 4.0]])).rr().rr_ms
+    array([1000.,  500.])
+    """
 
     times_s: Floats
     gaps_s: Floats = field(default_factory=lambda: np.empty((0, 2)))
@@ -55,8 +83,23 @@ class Beats:
 class RRSeries:
     """Intervals in ms, each placed at the time of the beat that ends it.
 
-    `after_gap[i]` is true where interval i does not directly follow interval i-1, so that their
-    difference means nothing. It is false for the first interval. `clock` is as in a Recording.
+    `read` and `Beats.rr` return one, and `RRSeries.of` makes one from a list.
+
+    Attributes
+    ----------
+    times_s, rr_ms
+        Each interval's time and length.
+    after_gap
+        True where an interval does not directly follow the one before, so that their difference means
+        nothing. It is false for the first interval.
+    notes, clock
+        As in a Recording.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> hrvrepro.RRSeries.of([800, 1000, 900]).between(1, 3).rr_ms
+    array([1000.,  900.])
     """
 
     times_s: Floats

@@ -236,10 +236,11 @@ def screen_ecg(ecg: ArrayLike, fs: float, beats: Beats | None = None, force: boo
         if kind == "noise" and not np.fmax.reduce(samples) > np.fmin.reduce(samples):
             finding = "the signal is flat, with no heart in it, as when no lead is connected"
         if not force:
-            raise InputError(
-                f"{finding}. {_REMEDIES[kind].format(fs=fs)}. To go on regardless, give --force."
-            )
-        return Screening(kind, None, (f"Analysed only because of --force: {finding}.",))
+            or_force = " To go on regardless, give --force." if len(beats_s) > 1 else ""
+            raise InputError(f"{finding}. {_REMEDIES[kind].format(fs=fs)}.{or_force}")
+        return Screening(
+            kind, None, (f"{finding[0].upper()}{finding[1:]}. It was taken only because of --force.",)
+        )
     doubts = with_beats - hearts + kinds["pulse"] + kinds["fast"]
     warning = (
         f"In {doubts} of the {doubts + hearts} stretches of {_WINDOW_S:.0f} s that were examined, the beats "
