@@ -125,14 +125,14 @@ def test_bad_options(tmp_path, options):
         read(tmp_path / "a.csv", **options)
 
 
-def test_every_option_of_read_has_a_flag():
+def test_every_option_of_read_has_a_flag(tmp_path):
     parser = argparse.ArgumentParser()
     add_read_arguments(parser)
     assert set(vars(parser.parse_args([]))) == set(read.__kwdefaults__)
-    assert read_options(parser.parse_args(["--fs", "250", "--time-column", "t"])) == {
-        "fs": 250,
-        "time_column": "t",
-    }
+    (tmp_path / "a.csv").write_text("t;peak\n0;100\n0;300\n0;500\n0;690\n")
+    flags = "--kind beats --channel peak --unit samples --fs 1000 --time-column none --force"
+    series = read(tmp_path / "a.csv", **read_options(parser.parse_args(flags.split())))
+    assert series.rr_ms.tolist() == [200, 200, 190]
 
 
 def test_reading_intervals_loads_no_heavy_library(tmp_path):

@@ -1,7 +1,7 @@
 """A damaged file gives a sound result or an InputError, and nothing else."""
 
+import gzip
 import os
-from contextlib import suppress
 
 import edfio
 import numpy as np
@@ -39,11 +39,21 @@ FILES = {
     + rows(lambda i: f"{i / 250}\t{i % 3}"),
     "open.txt": '# OpenSignals\n# {"a": {"sensor": ["ECG"], "label": ["A"], "column": ["nSeq", "A"], '
     '"device": "bitalino", "resolution": [4], "sampling rate": 100}}\n' + rows(lambda i: f"{i}\t{i % 3}"),
+    "labels.csv": "time,type\n" + rows(lambda i: f"{0.8 * i + i % 3 / 100:.2f},{'NN+NV'[i % 5]}"),
+    "packets.csv": "time,hr,rr\n"
+    + rows(lambda i: f"{1700000000 + i},75," + ("490,510" if i % 3 else "1000")),
+    "padded.csv": "message,RR\n" + rows(lambda i: f"hrv,0.80{i % 3}|65.535|65.535"),
+    "units.csv": "Start: 2024-01-01 10:00\nRR,note\n" + rows(lambda i: f'80{i % 3} ms,"a\nb"'),
+    "ctime.csv": "time,rr\n" + rows(lambda i: f"Mon Jan  1 10:00:{i:02} 2024,99{i % 3}"),
+    "mended.csv": "beat_time_s,beat_or_gap,rr_ms,0 s is 10:00:00\n"
+    + rows(lambda i: f"{i},{'beat' if i % 5 else 'gap'},1000,"),
     "rec.hea": "rec 1 250 100\nrec.dat 16 200/mV 12 0 0 0 0 ECG\n",
 }
 FILES = {name: text.encode() for name, text in FILES.items()}
 FILES["a.edf"] = edfio.Edf([edfio.EdfSignal(np.arange(100.0), 50, label="ECG")], annotations=[]).to_bytes()
 FILES["a.edf"] = FILES["a.edf"].replace(b"EDF+C", b"EDF+D")
+FILES["rr.gz"] = gzip.compress(FILES["rr.txt"], mtime=0)
+FILES["rec.atr"] = b"\xc8\x04" * 12 + b"\0\0"
 SHEET = b"subject,condition,file,start,end,group,rate\n"
 SHEET += b"007,rest,rec.dat,0,1:30,a,250\n007,task,rec.dat,90,200,a,\n"
 
@@ -67,6 +77,7 @@ edits = st.lists(
 )
 OPTIONS = [{}, {}, {}, {"fs": 250}, {"kind": "rr"}, {"kind": "beats"}, {"kind": "ecg"}, {"unit": "ms"}]
 OPTIONS += [{"channel": 1}, {"decimal": ","}, {"decimal": "."}, {"block": 2}, {"time_column": 1}]
+OPTIONS += [{"force": True}]
 
 
 def damaged(content, changes):
@@ -79,6 +90,7 @@ def damaged(content, changes):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("damaged")
+    (folder / "rec.hea").write_bytes(FILES["rec.hea"])
     (folder / "rec.dat").write_bytes(bytes(range(200)))
     return folder
 
@@ -94,6 +106,7 @@ def test_the_undamaged_files_are_read(folder, name):
 @given(changes=edits, options=st.sampled_from(OPTIONS))
 def test_damaged_recordings(folder, name, changes, options):
     path = folder / name
+    (folder / "rec.hea").write_bytes(FILES["rec.hea"])
     path.write_bytes(damaged(FILES[name], changes))
     assert path in source_files(path)
     try:
@@ -108,9 +121,28 @@ def test_damaged_recordings(folder, name, changes, options):
         assert np.isfinite(result.duration_s) and not result.after_gap[0]
 
 
-@settings(max_examples=4 * EXAMPLES)
-@given(changes=edits)
-def test_damaged_sheets(folder, changes):
-    (folder / "sheet.csv").write_bytes(damaged(SHEET, changes))
-    with suppress(InputError):
-        assert all(row.subject and row.file.is_absolute() for row in read_sheet(folder / "sheet.csv"))
+def test_damaged_sheets(folder):
+    """Damage to the last row may have the sheet refused, but must not change the row above it."""
+    (folder / "rec.hea").write_bytes(FILES["rec.hea"])
+    path, outcomes = folder / "sheet.csv", set()
+    above, last, _ = SHEET.rsplit(b"\n", 2)
+    path.write_bytes(SHEET)
+    first, _ = read_sheet(path)
+    assert (first.subject, first.file.name, first.end_s, first.options) == ("007", "rec.dat", 90, {"fs": 250})
+
+    @settings(max_examples=4 * EXAMPLES)
+    @given(changes=edits, anywhere=st.booleans())
+    def check(changes, anywhere):
+        path.write_bytes(damaged(SHEET, changes) if anywhere else above + b"\n" + damaged(last, changes))
+        try:
+            found = read_sheet(path)
+        except InputError as error:
+            assert str(path) in str(error)
+            outcomes.add("refused")
+        else:
+            assert all(row.subject and row.file.is_file() for row in found)
+            assert anywhere or found[0] == first
+            outcomes.add("read")
+
+    check()
+    assert outcomes == {"read", "refused"}

@@ -57,6 +57,7 @@ def load(tmp_path):
     return load
 
 
+NOTES = {0: '"sat down,\nthen ""coughed"""', 90: '"took\n\n2 pills"'}
 RR_LAYOUTS = {
     "ms": ("", lambda i, t, rr: f"{rr}"),
     "seconds": ("", lambda i, t, rr: f"{rr / 1000:.3f}"),
@@ -88,6 +89,22 @@ RR_LAYOUTS = {
     "epoch seconds": ("timestamp,rr\n", lambda i, t, rr: f"{EPOCH + int(t)},{rr}"),
     "firstbeat": ("[HEADER]\nSTARTTIME=31.01.2024 23:59.55\n[POINTS]\n[CUSTOM1]\n", lambda i, t, rr: f"{rr}"),
     "polar flow": ("duration,offline\n", lambda i, t, rr: f"{rr},false"),
+    "ctime": ("time,rr\n", lambda i, t, rr: f"{when(t).ctime()},{rr}"),
+    "ctime with a zone": ("rr;time\n", lambda i, t, rr: f"{rr};{when(t):%a %b %d %H:%M:%S CET %Y}"),
+    "mail dates": ("time\trr\n", lambda i, t, rr: f"{when(t):%a, %d %b %Y %H:%M:%S} +0100\t{rr}"),
+    "units in cells": ("", lambda i, t, rr: f"{rr} ms"),
+    "units in every cell": ("Time,HR,RR\n", lambda i, t, rr: f"{t:.3f}s,{60000 // rr} bpm,{rr}ms"),
+    "units among spaces": ("time rr\n", lambda i, t, rr: f"{t:.3f} s {rr} ms"),
+    "units without names": ("", lambda i, t, rr: comma(f"{t:.3f} s;{rr / 1000:.3f} s")),
+    "mixed units": ("RR\n", lambda i, t, rr: f"{rr} ms" if rr < 1000 else f"{rr / 1000} s"),
+    "one unit in a cell": ("RR (ms)\n", lambda i, t, rr: f"{rr} ms" if i == 70 else f"{rr}"),
+    "notes over lines": (
+        "time,note,rr\n",
+        lambda i, t, rr: f"{t:.3f},{NOTES.get(i, '')},{rr}",
+    ),
+    "stray quotes": ("time,rr,note\n", lambda i, t, rr: f"{t:.3f},{rr}," + ('"a' if i in (7, 11) else "")),
+    "phases named by letters": ("rr,phase\n", lambda i, t, rr: f"{rr},{'ABCD'[i // 60]}"),
+    "a voltage beside": ("time,V,RR\n", lambda i, t, rr: f"{t:.3f},3.{i % 7},{rr}"),
     "zephyr": ("Time,RtoR\n", lambda i, t, rr: f"{when(t):%d/%m/%Y %H:%M:%S.%f},{rr}"),
     "excel days": ("Time,RR\n", lambda i, t, rr: f"{45322.5 + t / 86400:.10f},{rr}"),
     "hrv logger": (
@@ -101,6 +118,7 @@ RR_LAYOUTS = {
 }
 TIMED = [name for name in RR_LAYOUTS if "kubios" in name or "logger" in name]
 TIMED += ["opening stamps", "with heart rate", "twelve hours", "day first", "zone", "epoch seconds", "pandas"]
+TIMED += ["ctime", "ctime with a zone", "units in every cell", "units without names"]
 
 
 @pytest.mark.parametrize("name", RR_LAYOUTS)
@@ -204,6 +222,7 @@ TIMED_ECG = {
         ),
     ),
     "arduino": (250, "", lambda i, t, v: f"{when(i // 10 * 0.04):%H:%M:%S.%f} -> {v}"),
+    "units in cells": (250, "time,ecg\n", lambda i, t, v: f"{i * 4} ms,{v} mV"),
     "labview": (
         250,
         "LabVIEW Measurement\t\nDelta_X\t0.004\t\n***End_of_Header***\nX_Value\tECG\tComment\n",
@@ -327,6 +346,9 @@ STATED = {
         + ecg_rows(lambda i, t, v: f"{t / 60:g},1.5,{v},"),
     ),
     "opensignals": (250, OPENSIGNALS + ecg_rows(lambda i, t, v: f"{i % 16}\t1\t{i % 5}\t{v}\t")),
+    "bare list": (300, f'name,frequency,signal,note\nErika Muster,300,"{",".join(map(str, ECG))}",\n'),
+    "spaced list": (300, f"name,frequency,signal\nErika Muster,300,{' '.join(map(str, ECG))}\n"),
+    "chinese": (250, "姓名,Erika Muster\n采样率,250\n心电\n" + PLAIN),
     "list": (300, f'name,frequency,signal\nErika Muster,300,"[{",".join(map(str, ECG))}]"\n'),
 }
 
@@ -408,6 +430,9 @@ SPELLINGS = {
     "utf-16": (CLEAN.replace(",", "\t"), "utf-16"),
     "utf-16 without a mark": (CLEAN, "utf-16-be"),
     "cp949": (CLEAN, "cp949"),
+    "gbk": (CLEAN.replace("시간,심전도", "时间(秒),心电"), "gbk"),
+    "big5": (CLEAN.replace("시간,심전도", "時間,心電圖"), "cp950"),
+    "shift-jis": (CLEAN.replace("시간,심전도", "時間,心電図"), "cp932"),
     "cp1252": (WESTERN, "cp1252"),
     "cp1251": (CLEAN.replace("시간,심전도", "Время записи,ЭКГ первое отведение"), "cp1251"),
     "old mac": (CLEAN.replace("\n", "\r"), "utf-8"),
@@ -489,7 +514,7 @@ def test_a_rate_does_not_turn_intervals_into_an_ecg(load):
         ("bpm\n" + rr_rows(lambda i, t, rr: f"{60000 // rr}"), "heart rate"),
         (rr_rows(lambda i, t, rr: f"{60000 // rr}"), "heart rate"),
         ("time,rr\n" + rr_rows(lambda i, t, rr: f"{when(i):%H:%M:%S},{rr - 250}"), "one per beat"),
-        ("time,PPG\n" + ecg_rows(lambda i, t, v: f"{t},{v}"), "--channel"),
+        ("time,PPG\n" + ecg_rows(lambda i, t, v: f"{t},{v}"), "pulse wave"),
         (rr_rows(lambda i, t, rr: "8l2" if i == 2 else str(rr)), "line 3"),
         (rr_rows(lambda i, t, rr: "0.8" if i == 50 else str(rr)), "interval 51"),
         ("time,ecg\n" + ecg_rows(lambda i, t, v: f"{t},{comma(v) if i == 2000 else v}"), "line 2002"),
@@ -501,14 +526,14 @@ def test_a_rate_does_not_turn_intervals_into_an_ecg(load):
             "repeats or goes back at row 51",
         ),
         ("time,rr\n" + rr_rows(lambda i, t, rr: f"{-t},{rr}"), "--time-column"),
-        ("time,rr\n" + rr_rows(lambda i, t, rr: f"{t},{rr * 1.024}"), "--unit"),
-        ("time,rr\n" + rr_rows(lambda i, t, rr: f"{when(t).ctime()},{rr}"), "unknown form"),
+        ("time,rr\n" + rr_rows(lambda i, t, rr: f"{t},{rr * 1.1}"), "--unit"),
+        ("time,rr\n" + rr_rows(lambda i, t, rr: f"{when(t):%j-%H:%M:%S},{rr}"), "unknown form"),
         ("subject,rr\n" + rr_rows(lambda i, t, rr: f"S{i // 99},{rr}"), "several people"),
         (STATED["watch"][1].replace(",", ";"), "decimal commas"),
         ("time,rr\n", "no rows"),
         ("", "empty"),
         ('{"rr": [800, 810]}', "JSON"),
-        ("PK\x03\x04", "workbook"),
+        ("PK\x03\x04", "ZIP"),
         ("".join(map(chr, range(128))) * 9, "not text"),
     ],
     ids=lambda value: repr(value[:14]),

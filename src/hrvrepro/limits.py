@@ -72,7 +72,7 @@ def check_ecg(n_samples: float, fs_hz: float) -> None:
     if not MIN_FS_HZ <= fs_hz <= MAX_FS_HZ:
         raise InputError(
             f"a rate of {fs_hz:g} Hz is not that of an ECG, which needs at least {MIN_FS_HZ:g} Hz. "
-            "Give the true rate with --fs, or choose another signal with --channel."
+            "If the rate is wrong, give the true one with --fs; if another signal is the ECG, give --channel."
         )
     check_count(n_samples, MAX_SAMPLES, "samples")
     check_duration(n_samples / fs_hz, "--fs")

@@ -11,7 +11,7 @@ _ARGUMENTS = {
     "encoding": ("NAME", "encoding of a text file, such as cp949"),
     "decimal": ("point|comma", "decimal mark of a text file"),
     "time_column": ("NAME|none", "column of times in a text file, or none to read without one"),
-    "block": ("N", "read only this block, from 1, of a text file whose header repeats"),
+    "block": ("N", "sheet of a workbook, or block of a file whose header repeats, from 1"),
 }
 
 

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from hrvrepro import limits
-from hrvrepro.io.meaning.channels import choose_ecg
+from hrvrepro.io.meaning.human import choose_ecg
 from hrvrepro.io.options import Options
+from hrvrepro.io.series.wallclock import UTC_NOTE
 from hrvrepro.io.series.waveform import recording, stated_rate_hz, with_gaps
 from hrvrepro.signals import Recording
 
@@ -21,7 +22,7 @@ def read_acq(path: Path, options: Options) -> Recording:
     notes = ["BIOPAC AcqKnowledge file"]
     with _silenced("bioread"), path.open("rb") as file:
         head = bioread.read_headers(file)
-        index = choose_ecg([channel.name for channel in head.channels], options.channel, notes)
+        index = choose_ecg([channel.name for channel in head.channels], options, notes)
         channel = head.channels[index]
         fs_hz = stated_rate_hz(channel.samples_per_second, options, notes)
         limits.check_ecg(channel.point_count, fs_hz)
@@ -42,7 +43,10 @@ def read_acq(path: Path, options: Options) -> Recording:
         missing.append(max(elapsed_s * fs_hz - (row - before), fs_hz))
     if rows:
         notes.append(f"{len(rows) + 1} appended segments, placed by their dates and at least 1 s apart")
-    return recording(with_gaps(ecg, rows, missing, fs_hz), fs_hz, channel.units, channel.name, notes)
+    clock = starts[0].replace(tzinfo=None) if starts.get(0) else None
+    if clock:
+        notes.append(UTC_NOTE)
+    return recording(with_gaps(ecg, rows, missing, fs_hz), fs_hz, channel.units, channel.name, notes, clock)
 
 
 @contextmanager

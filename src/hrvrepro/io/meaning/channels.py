@@ -6,35 +6,46 @@ from collections.abc import Sequence
 
 from hrvrepro.errors import InputError
 
-_ECG = re.compile(r"(?<![a-z])(ecg|ekg)|(ecg|ekg)\b|ele[ck]tro[ck]ardiogra|심전도|心電図|心电|экг")
+_ECG = re.compile(r"(?<![a-z])(ecg|ekg)|(ecg|ekg)\b|ele[ck]tro[ck]ardiogra|심전도|心電|心电|экг")
 _LEAD = re.compile(
     r"(lead|ableitung) ?\w{0,3}|(ml|d)? ?(i|ii|iii)|av[rlf]|m?v[1-6]|v|(mcl|cm|cc|cs|ml) ?\d|mod v\d"
+    r"|cardiac"
 )
 _NOT_A_WAVE = re.compile(
-    r"\b(status|quality|rate|hr|bpm|peaks?|onsets?|offsets?|phase|off|flags?|valid|resp|rr|rri|ibi)\d*\b"
+    r"\b(status|quality|rate|hr|bpm|peaks?|onsets?|offsets?|phase|(l|leads?)? ?off|lead ?(on|ok)|flags?|valid"
+    r"|resp|rr|r r|rri|ibi|events?|markers?|trig\w*|contact|impedance|gain)\d*\b"
+)
+_PULSE = re.compile(
+    r"(?<![a-z])(ppg|bvp)|pleth|blood volume|puls\w* ?(wave|welle|ox|sensor|signal)|oximet|맥파|脈波|脉搏波"
+)
+_PULSE_ALONE = re.compile(
+    r"(raw |finger |ear )?(pulse?|(led )?(ir|infrared|red|green|ambient)( led)?)( raw| m?v)?"
 )
 _OTHER = re.compile(
     r"\b(eeg|emg|eog|eda|gsr|ppg|bvp|pleth\w*|resp\w*|rsp|flow|pressure|abp|bp|spo2|temp\w*|acc\w*|gyro\w*"
     r"|steps?|speed|distance|cadence|altitude|calories|rmssd|sdnn|hrv|stress)\d*\b"
 )
-_HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate|pulse?|herzfrequenz|hf)\b|심박수")
+_HEART_RATE = re.compile(r"\b(hr|bpm|heart ?rate|pulse?|herzfrequenz|hf)\b|심박수|心率|心拍数")
 _INTERVAL = re.compile(
-    r"\b(rr\w*|r r|r to r|rtor|ibis?|nni?|ppi?|bbi|inter ?beat|intervall?\w*|heart period)\b|간격|間隔|间期"
+    r"\b(rr\w*|r r|r to r|rtor|ibis?|nni?|ppi?|bbi|inter ?beat|intervall?\w*|heart period)\b"
+    r"|간격|間隔|间期|间隔|間期"
 )
 _BEAT = re.compile(r"\b(r? ?peaks?|beats?|r ?waves?|qrs|r times?)\b")
 _TIME = re.compile(
-    r"time|stamp|\b(date|t|ts|elapsed|epoch|since|unix|utc|zeit\w*|temps|tiempo|tempo)\b|시간|시각"
+    r"time|stamp|\b(date|t|ts|elapsed|epoch|since|unix|utc|zeit\w*|temps|tiempo|tempo)\b|시간|시각|时间|時間|时刻|時刻"
 )
-_COUNTER = re.compile(r"\b(samples?|index|idx|n ?seq|seq\w*|counter|count|row|frame|unnamed|no|nr)\b|^[ni]$")
+_COUNTER = re.compile(
+    r"\b(samples?|index|idx|n ?seq|seq\w*|counter|count|row|frame|unnamed|no|nr)\b|^[ni]$|序号"
+)
 _TIME_UNITS_S = {
     r"ns|nanos\w*": 1e-9,
     r"us|μs|usec|micro ?s\w*": 1e-6,
-    r"ms|msecs?|milli ?s\w*": 1e-3,
-    r"s|secs?|seconds?|sek\w*|초": 1.0,
+    r"ms|msecs?|milli ?s\w*|毫秒": 1e-3,
+    r"s|secs?|seconds?|sek\w*|초|秒": 1.0,
     r"min|minutes?": 60.0,
     r"h|hrs|hours?": 3600.0,
 }
-_TICKS = re.compile(r"(?i)\b1/([1-9]\d{1,5}) ?s(?:ec)?\b|\bs/([1-9]\d{1,5})\b")
+_TICKS = re.compile(r"(?i)\b1/([1-9]\d{1,5}) ?s(?:ec)?\b|\bs/([1-9]\d{1,5})\b|(?<!\d)(1024)(?!\d)")
 _VOLTS = {"mv": "mV", "uv": "µV", "μv": "µV", "v": "V", "volts": "V", "millivolts": "mV", "microvolts": "µV"}
 _OTHER_UNITS = (
     r"bpm|hz|au|a u|adc|adu|counts|raw|no units|g|m s2?|deg s|k ?ohms|(yyyy|hh|h|mm|m) [a-z ]*ss?\b.*"
@@ -55,6 +66,40 @@ def is_ecg(name: str) -> bool:
     text = words(name)
     bare = re.sub(r" (mv|uv|μv|v)$", "", text)
     return bool(_ECG.search(text) or _LEAD.fullmatch(bare)) and not _NOT_A_WAVE.search(text)
+
+
+def says_ecg(text: str) -> bool:
+    return bool(_ECG.search(words(text)))
+
+
+def says_pulse(text: str) -> bool:
+    return bool(_PULSE.search(words(text)))
+
+
+def ecg_channels(names: Sequence[str]) -> list[int]:
+    """Those that are called ECG, then those that are only named like a lead.
+
+    `DI` is lead I where `DII` follows, and otherwise a digital input.
+
+    >>> ecg_channels(["DI", "V", "Leadoff", "CH1 ECG"])
+    [3, 1]
+    """
+    keys = [words(name) for name in names]
+    found = [i for i, name in enumerate(names) if is_ecg(name)]
+    found = [i for i in found if keys[i] != "di" or len(names) == 1 or {"dii", "d ii"} & set(keys)]
+    return sorted(found, key=lambda i: not says_ecg(names[i]))
+
+
+def is_pulse(name: str) -> bool:
+    """Whether a name is that of a pulse wave, as an optical sensor records it."""
+    is_named = says_pulse(name) or bool(_PULSE_ALONE.fullmatch(words(name)))
+    return is_named and not says_ecg(name) and not _NOT_A_WAVE.search(words(name))
+
+
+def pulse_remark(names: Sequence[str]) -> str:
+    """To follow the words that no ECG was found."""
+    pulse = next(filter(is_pulse, names), None)
+    return f", and {pulse[:40]!r} is a pulse wave (PPG), which is not analysed" if pulse else ""
 
 
 def is_heart_rate(name: str) -> bool:
@@ -93,10 +138,12 @@ def known_part(name: str) -> str:
     """
     if (ticks := _TICKS.search(name)) and is_interval(name):
         return f"RR {ticks[0]}"
+    if says_pulse(name) and is_pulse(name) and not is_interval(name):
+        return "PPG"
     if len(words(name).split()) > 2 and not is_interval(name) and not re.search(r"[(\[_]", name):
         name = name if is_heart_rate(name) or is_beat(name) else ""
     parts = re.findall(r"(?i)heart ?rate|r.r\b|lead \w{1,3}\b|[^\W_]+", re.sub(r"['’]s\b", "", name))
-    kept = " ".join(part for part in parts if is_known(part) or is_unit(part))
+    kept = " ".join(part for part in parts if is_known(part) or is_unit(part) or is_ticks(part))
     return "" if "variab" in name.lower() and not is_interval(name) else kept
 
 
@@ -114,6 +161,10 @@ def time_unit_s(name: str) -> float | None:
     return next((unit_s for unit, unit_s in _TIME_UNITS_S.items() if re.search(rf"\b({unit})\b", text)), None)
 
 
+def is_ticks(name: str) -> bool:
+    return bool(re.search(r"\bticks?\b", words(name)))
+
+
 def ticks_hz(name: str) -> float | None:
     """The rate of the clock whose ticks a name gives as its unit, as Bluetooth chest straps do.
 
@@ -121,7 +172,7 @@ def ticks_hz(name: str) -> float | None:
     (1024.0, 256.0, None)
     """
     match = _TICKS.search(name)
-    return float(match[1] or match[2]) if match else None
+    return float(match[1] or match[2] or match[3]) if match else None
 
 
 def voltage_unit(name: str) -> str:
@@ -129,7 +180,7 @@ def voltage_unit(name: str) -> str:
 
 
 def is_other_signal(name: str) -> bool:
-    return not is_ecg(name) and (is_heart_rate(name) or bool(_OTHER.search(words(name))))
+    return not is_ecg(name) and (is_heart_rate(name) or is_pulse(name) or bool(_OTHER.search(words(name))))
 
 
 def listing(names: Sequence[str]) -> str:
@@ -151,26 +202,3 @@ def find_channel(names: Sequence[str], wanted: str) -> int:
         if matches:
             raise InputError(f"--channel {wanted!r} fits several channels. Give a number: {listing(names)}.")
     raise InputError(f"has no channel {wanted!r}. Give --channel a name or number from: {listing(names)}.")
-
-
-def choose_ecg(names: Sequence[str], wanted: str | None, notes: list[str]) -> int:
-    """The wanted channel, the first one named like an ECG, or a lone one not named as something else."""
-    if not names:
-        raise InputError("holds no signals.")
-    leads = [i for i, name in enumerate(names) if is_ecg(name)]
-    if wanted is not None:
-        index = find_channel(names, wanted)
-    elif leads:
-        index = leads[0]
-    elif len(names) == 1 and not is_other_signal(names[0]):
-        index = 0
-    else:
-        raise InputError(
-            f"no channel is named as an ECG. The channels are {listing(names)}. "
-            "If one is an ECG, give its name or number with --channel."
-        )
-    note = f"ECG from channel {index + 1} of {len(names)}" + (f", {names[index]!r}" if names[index] else "")
-    if wanted is None and len(leads) > 1:
-        note += f", the first of {len(leads)} leads (--channel picks another)"
-    notes.append(note)
-    return index

@@ -2,23 +2,22 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from hrvrepro.errors import InputError
-from hrvrepro.io.meaning import channels
+from hrvrepro.io.meaning import channels, labels
+from hrvrepro.io.meaning.values import HEART_RATE_ONLY, are_rate_sized, is_packet, is_ramp, rises, unpadded
 from hrvrepro.io.options import Options
 from hrvrepro.io.text import cells
 from hrvrepro.io.text.layout import NUMBER, STAMP, TEXT, Layout
-from hrvrepro.io.text.stamps import Clock, ascii_stamp
-from hrvrepro.signals import Floats
+from hrvrepro.io.text.stamps import Clock, ascii_stamp, wall_clock
+from hrvrepro.signals import Floats, WallClock
 
-HEART_RATE_ONLY = (
-    "holds heart rate, which is averaged, so HRV cannot be computed from it. Export RR intervals or the ECG"
-)
+_DATE = re.compile(r"(recording )?(date|datum|날짜|日期|日付)( [dmy ]+)?")
 _PERSON = re.compile(r"(subject|participant|patient)( ?id)?")
-_WINDOW = 400  # samples that hold a QRS complex at usual rates
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +28,8 @@ class Column:
     name: str
     values: Floats
     stamped: bool
+    clock: WallClock = None  # of the first stamp
+    in_utc: bool = False
 
     @property
     def rises(self) -> bool:
@@ -55,14 +56,15 @@ class Column:
         return self.rises and not numbers_rows and not channels.is_other_signal(self.name)
 
     @property
+    def is_pulse(self) -> bool:
+        """`Pulse` may name the wave or its rate."""
+        is_rate = channels.is_heart_rate(self.name) and are_rate_sized(self.values)
+        return channels.is_pulse(self.name) and not is_rate
+
+    @property
     def unevenness(self) -> float:
         steps = np.diff(self.values[:300])
         return float(np.abs(steps - np.median(steps)).mean() / abs(steps.mean())) if steps.sum() else np.inf
-
-
-def rises(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool((steps > 0).sum() > max(1, 8 * (steps < 0).sum()))
 
 
 def columns_of(layout: Layout, names: list[str]) -> list[Column]:
@@ -80,12 +82,60 @@ def columns_of(layout: Layout, names: list[str]) -> list[Column]:
                 with suppress(ValueError):
                     values += listed or [cells.number(text, layout.decimal, certain=layout.decimal == ".")]
         array = np.array(values, dtype=float)
-        columns.append(Column(index, name, array[np.abs(array) < 1e30], stamped))
+        column = Column(index, name, array[np.abs(array) < 1e30], stamped)
+        columns.append(_with_clock(column, layout) if stamped else column)
     return columns
 
 
-def choose_signal(columns: list[Column], options: Options) -> tuple[Column, str | None]:
-    """The signal's column, and its kind as far as the options or its name say."""
+def _with_clock(column: Column, layout: Layout) -> Column:
+    """The date may stand in a column of its own. Undated stamps that start near zero are elapsed time."""
+    rows = [row for row in layout.sample if not cells.is_missing(row[column.index])]
+    first, last = rows[0][column.index], rows[-1][column.index]
+    clock = wall_clock(first, last)
+    for index, name in enumerate(layout.names):
+        if index != column.index and _DATE.fullmatch(channels.words(name)):
+            clock = wall_clock(f"{rows[0][index]} {first}", f"{rows[-1][index]} {last}") or clock
+    is_elapsed = re.search(r"elapsed|since|duration", column.name.lower()) or re.match(r"\W*0+:00?:", first)
+    if is_elapsed and not hasattr(clock, "date"):
+        return column
+    return replace(column, clock=clock, in_utc=bool(re.search(r"(Z|UTC|GMT)\W*$", first)))
+
+
+def label_column(layout: Layout) -> int | None:
+    """The column that says of each row what kind of beat it is, if there is one."""
+    for index, name in enumerate(layout.names):
+        if layout.types[index] == TEXT and labels.is_label_column(
+            name, [row[index] for row in layout.sample]
+        ):
+            return index
+    return None
+
+
+def packet_columns(columns: list[Column], layout: Layout) -> range:
+    """The column of intervals, and those after it into which a packet's further intervals run.
+
+    These have no name or a numbered one, and the last is filled in some rows and not in their neighbours.
+    """
+    first = next((column for column in columns if channels.is_interval(column.name)), None)
+    if first is None or not (sizes := unpadded(first.values.tolist())):
+        return range(0)
+    stop = first.index + 1
+    for column in columns[stop:]:
+        own = unpadded(column.values.tolist())
+        fits = not own or is_packet([float(np.median(own)), float(np.median(sizes))])
+        if not fits or re.sub(r"\d", "", column.name) not in ("", re.sub(r"\d", "", first.name)):
+            break
+        texts = (row[column.index] for row in layout.sample)
+        filled = [cells.is_number(text) and bool(unpadded([cells.number(text, ",")])) for text in texts]
+        if sum(a != b for a, b in pairwise(filled)) > 1 or (not own and stop == column.index):
+            stop = column.index + 1
+    return range(first.index, stop)
+
+
+def choose_signal(
+    columns: list[Column], options: Options, labelled: bool = False
+) -> tuple[Column, str | None]:
+    """The signal's column, and its kind as far as the options, its name or labels of beats say."""
     names = [column.name for column in columns]
     if options.channel is not None:
         column = columns[channels.find_channel(names, options.channel)]
@@ -95,6 +145,8 @@ def choose_signal(columns: list[Column], options: Options) -> tuple[Column, str 
         return numeric[0], options.kind or _named_kind(numeric[0])
     for kind in [options.kind] if options.kind else ["ecg", "rr", "beats"]:
         named = [column for column in numeric if _named_kind(column) == kind]
+        if kind == "ecg":
+            named = _leads(columns, named)
         if len(named) > 1 and kind != "ecg":
             raise InputError(f"several columns may hold the beats. Give --channel one of {_listing(named)}.")
         if named:
@@ -104,43 +156,56 @@ def choose_signal(columns: list[Column], options: Options) -> tuple[Column, str 
         for column in columns
     ):
         raise InputError(
-            "the signal's column starts without numbers. Cells must hold bare numbers, with the unit in "
-            f"the header. To read another column, give --channel one of {_listing(columns)}."
+            "the signal's column starts without numbers. Each of its cells must hold a number. "
+            f"If another column holds the signal, give --channel one of {_listing(columns)}."
         )
 
+    beats = [column for column in numeric if column.rises and not column.counts and column.unevenness > 0.005]
+    if labelled and beats and options.kind in (None, "beats"):
+        return max(beats, key=lambda column: column.is_time), "beats"
     times = [column for column in numeric if column.is_time]
     others = [column for column in numeric if not column.is_time and not column.counts]
     free = [column for column in others if not channels.is_other_signal(column.name)]
     free = [column for column in free if np.ptp(column.values)] or (free if len(others) == 1 else [])
     if len(times) == 1 and (options.kind == "beats" or not (others or options.kind)):
         return times[0], options.kind
-    if any(channels.is_heart_rate(column.name) for column in others):
-        raise InputError(f"{HEART_RATE_ONLY}, or give --channel one of {_listing(columns)}.")
+    pulses = [column for column in others if column.is_pulse]
+    if pulses and not free and options.kind in (None, "ecg"):
+        return pulses[0], "ecg"
+    if not pulses and any(channels.is_heart_rate(column.name) for column in others):
+        advice = f" If one of {_listing(free)} holds either, name it with --channel." if free else ""
+        raise InputError(f"{HEART_RATE_ONLY}.{advice}")
     if len(free) == 1 and (len(others) == 1 or not any(names)) and options.kind != "beats":
         return free[0], options.kind
+    remark = channels.pulse_remark([column.name for column in pulses])
     raise InputError(
-        f"no column is named as an ECG, RR intervals or beat times. The columns are {_listing(columns)}. "
-        "If one holds them, give its name or number with --channel."
+        f"no column is named as an ECG, RR intervals or beat times{remark}. "
+        f"The columns are {_listing(columns)}. If one holds them, give its name or number with --channel."
     )
+
+
+def _leads(columns: list[Column], named: list[Column]) -> list[Column]:
+    """The likeliest first. One that is only named like a lead must not be a switch, nor one value a beat."""
+    n_beats = max((np.count_nonzero(np.diff(c.values)) for c in columns if _named_kind(c) == "rr"), default=0)
+
+    def is_wave(column: Column) -> bool:
+        return not set(column.values.tolist()) <= {0, 1} and bool(n_beats < len(column.values) / 2)
+
+    ranked = [columns[i] for i in channels.ecg_channels([column.name for column in columns])]
+    return [
+        column for column in ranked if column in named and (channels.says_ecg(column.name) or is_wave(column))
+    ]
 
 
 def _named_kind(column: Column) -> str | None:
     if column.stamped:
         return "beats" if channels.is_beat(column.name) else None
     is_rr = channels.is_interval(column.name)
-    if column.rises and len(column.values) > 8 and not (is_rr and _is_ramp(column.values)):
+    if column.rises and len(column.values) > 8 and not (is_rr and is_ramp(column.values)):
         return "beats" if channels.is_beat(column.name) and not column.counts else None
     if is_rr:
         return "rr"
     return "ecg" if channels.is_ecg(column.name) and not column.counts else None
-
-
-def _is_ramp(values: Floats) -> bool:
-    """Rising intervals, which as beat times would be too close together or in whole seconds."""
-    steps = np.diff(values)
-    return are_interval_sized(values) and bool(
-        np.median(steps) < 0.1 or (steps.max() < 50 and not (steps % 1).any())
-    )
 
 
 def check_other_columns(layout: Layout, options: Options) -> None:
@@ -184,70 +249,3 @@ def choose_time(columns: list[Column], signal: Column, kind: str | None, options
     if kind == "rr":
         return max(times, key=lambda column: (column.rises, column.stamped or column.values[0] > 1e9))
     return min(times, key=lambda column: round(column.unevenness, 2))
-
-
-def infer_kind(values: Floats, name: str, step_s: float | None, fs_hz: float | None) -> str:
-    """The kind of an unnamed column, from its first values and the time between rows, where that is known."""
-    values = values[np.abs(values) < 1e30]
-    if len(values) < 2:
-        raise InputError("holds too few numbers to tell what they are. Give --kind.")
-    steps = np.diff(values)
-    may_be_intervals = _is_ramp(values) or (len(values) <= 8 and are_interval_sized(values))
-    if rises(values) and not may_be_intervals:
-        is_clock = np.ptp(steps) < 1e-6 and (steps[0] < 0.25 or steps[0] == 1)
-        if is_clock:
-            raise InputError("holds evenly spaced times and no signal. If they are beats, give --kind beats.")
-        return "beats"
-    is_wave = looks_like_ecg(values)
-    if step_s is not None and step_s < 0.05:
-        return "ecg"
-    if are_interval_sized(values) and not is_wave:
-        if fs_hz is None:
-            return "rr"
-        if len(values) < 60 * fs_hz:
-            raise InputError(
-                "has a sampling rate, but its values look like RR intervals. Give --kind rr or ecg."
-            )
-    elif not is_wave and fs_hz is None and values.min() >= 0 and 30 <= np.median(values) < 250:
-        raise InputError(
-            f"probably {HEART_RATE_ONLY}. If it is something else, give --kind with --fs or --unit."
-        )
-    if channels.is_heart_rate(name):
-        raise InputError(f"{HEART_RATE_ONLY}.")
-    return "ecg"
-
-
-def are_interval_sized(values: Floats) -> bool:
-    """Nearly all positive, and mostly of the size of a human heartbeat in s or ms."""
-    low, middle, high = np.percentile(values[values > 0], [10, 50, 90]) if (values > 0).any() else (0, 0, 0)
-    sized = 0.25 <= middle <= 2.5 or 250 <= middle <= 2500
-    return bool(sized and high < 4 * low and np.mean(values < 0) < 0.02)
-
-
-def looks_like_ecg(values: Floats) -> bool:
-    """Raw converter counts can have the size of intervals in ms. What tells them apart is the QRS complex.
-
-    Its slopes are far steeper than the rest and last several samples, whereas an artefact among
-    intervals is a step up followed at once by a step down. Deep breathing can imitate that, so the
-    steep stretches must also come at an even pace, unless they are very steep and smooth.
-    Averaging by four shows them through the noise at high rates.
-    """
-    for stride in (1, 4):
-        slope = np.diff(values[: len(values) // stride * stride].reshape(-1, stride).mean(axis=1))
-        windows = slope[: len(slope) // _WINDOW * _WINDOW].reshape(-1, _WINDOW)
-        windows = windows[windows.any(axis=1)]
-        if not len(windows):
-            break
-        size = np.abs(windows)
-        steepness = np.median(
-            size.max(axis=1) / np.fmax(np.percentile(size, 60, axis=1), size.mean(axis=1) / 3)
-        )
-        smoothness = np.median((windows[:, 1:] * windows[:, :-1]).sum(axis=1) / (size**2).sum(axis=1))
-        if steepness > 12 and smoothness > 0.3:
-            return True
-        steep = np.flatnonzero(np.abs(slope) > 0.55 * np.percentile(size.max(axis=1), 60))
-        spacing = np.diff(steep[np.diff(steep, prepend=-_WINDOW) > 15])
-        is_even = len(spacing) >= 4 and np.mean(np.abs(spacing / np.median(spacing) - 1) < 0.25) >= 0.7
-        if is_even and steepness > 5 and smoothness > -0.25:
-            return True
-    return False

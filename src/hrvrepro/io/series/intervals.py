@@ -9,10 +9,12 @@ from hrvrepro.errors import InputError
 from hrvrepro.io.meaning import channels
 from hrvrepro.io.options import Options
 from hrvrepro.io.series import timing
-from hrvrepro.signals import Floats, RRSeries
+from hrvrepro.signals import Floats, Ints, RRSeries
 
 LONGEST_INTERVAL_S = 5.0
 _WINDOW_BEATS = 30
+_MAX_STEP_BACK_S = 3.0
+_TICK_MS = 1000 / 1024  # the unit of Bluetooth heart-rate sensors
 
 
 def value_unit_s(
@@ -32,11 +34,11 @@ def value_unit_s(
     elif stated_s:
         unit_s, source = stated_s, f"{timing.UNIT_NAMES[stated_s]}, as the file says"
     else:
-        unit_s = next((unit_s for unit_s in (1.0, 1e-3, 1e-6, 1e-9) if 0.25 <= middle * unit_s <= 2.5), 0)
+        unit_s = next((unit_s for unit_s in (1.0, 1e-3, 1e-6, 1e-9) if 0.06 <= middle * unit_s <= 2.5), 0)
         if not unit_s:
             raise InputError(
                 f"a typical interval of {middle:g} fits a heartbeat neither in s nor in ms. "
-                "Give --unit, or choose another column with --channel."
+                "If these are intervals, give their --unit; if another column holds them, give --channel."
             )
         source = f"{timing.UNIT_NAMES[unit_s]}, judged by their size"
     if not 0.05 <= middle * unit_s <= LONGEST_INTERVAL_S:
@@ -79,9 +81,15 @@ def from_intervals(rr_ms: Floats, counter: Floats | None, notes: list[str]) -> R
 
 
 def from_timed_intervals(
-    rr_ms: Floats, times: Floats, unit_s: float | None, absolute: bool, notes: list[str]
+    rr_ms: Floats,
+    times: Floats,
+    unit_s: float | None,
+    absolute: bool,
+    notes: list[str],
+    zero: float,
+    may_be_ticks: bool,
 ) -> tuple[RRSeries, float]:
-    """The series, and the time on the file's clock of its 0 s.
+    """The series, and the seconds from `zero` on the file's clock to its 0 s.
 
     Times that agree with the intervals are beat times. Others are times of arrival: the beats then
     come from the summed intervals, and the times only reveal dropouts.
@@ -97,17 +105,20 @@ def from_timed_intervals(
     unit_s = unit_s or _fitting_unit_s(times[known], summed_s[known])
     stamps_s = times[known] * unit_s
     steps_s = np.diff(stamps_s)
+    if may_be_ticks and _are_ticks(stamps_s, summed_s[known]):
+        notes[:] = [note for note in notes if not note.startswith("values in")]
+        notes.append("values in ticks of 1/1024 s, as the times show (--unit overrules it)")
+        rr_ms, rr_s, summed_s = rr_ms * _TICK_MS, rr_s * _TICK_MS, summed_s * _TICK_MS
 
     # An interval is stamped with the beat that ends it, or with the one that opens it.
     misfits = [np.abs(steps_s - np.diff(beats_s[known])) for beats_s in (summed_s, summed_s - rr_s)]
     opening = np.mean(np.minimum(misfits[1], 0.05)) < 0.7 * np.mean(np.minimum(misfits[0], 0.05))
     tick_s = next((tick_s for tick_s in (60, 1) if not (np.round(steps_s, 5) % tick_s).any()), 0)
     exact = np.percentile(misfits[int(opening)], 30) < 0.006 and not tick_s and np.mean(steps_s <= 0) < 0.02
-    if exact and (steps_s <= 0).any():
-        raise InputError(
-            f"time repeats or goes back at row {rows[known[np.argmax(steps_s <= 0) + 1]] + 1} of the data. "
-            f"Mend or split the file there, {timing.WITHOUT_TIMES}."
-        )
+    stepped_back = exact and bool((steps_s <= 0).any())
+    if stepped_back:
+        _check_no_row_repeats(stamps_s, rr_s[known], rows[known])
+        exact = False
     if exact and opening:
         stamps_s = stamps_s + rr_s[known]
     lateness_s = stamps_s - summed_s[known]
@@ -117,7 +128,13 @@ def from_timed_intervals(
     tolerance_s = 0.15 if exact else max(0.5, 1.25 * noise_s, 1.1 * tick_s)
     if not exact and np.mean(steps_s < 0.05) + np.mean(np.abs(steps_s - 1) < 0.1) > 0.8:
         tolerance_s = max(tolerance_s, 1.25)  # sent once a second
-    timing.check_forward(stamps_s, rows[known], min(tolerance_s, 2.0))
+    if stepped_back or steps_s.min() < -tolerance_s:
+        # Stamps that were early for a while seem to jump forward when they are right again.
+        tolerance_s = max(tolerance_s, -1.25 * np.diff(lateness_s)[steps_s <= 0].min())
+        notes.append(
+            f"the times step back {np.count_nonzero(steps_s <= 0)} time(s); the rows keep their order"
+        )
+    timing.check_forward(stamps_s, rows[known], _MAX_STEP_BACK_S)
     at, lost_s = timing.jumps(lateness_s, tolerance_s, window)
 
     drift_s = lateness_s[-1] - lateness_s[0] - (lateness_s[at] - lateness_s[at - 1]).sum()
@@ -127,7 +144,8 @@ def from_timed_intervals(
         raise InputError(
             f"its intervals add up to {summed_s[-1]:.0f} s, but its times to {summed_s[-1] + drift_s:.0f} s "
             f"without gaps, so the rows are not one per beat. "
-            f"Export every beat, check --unit, {timing.WITHOUT_TIMES}."
+            "Export every beat, or check --unit. If every beat has its row and the times are wrong, "
+            "give --time-column another column, or none."
         )
     pauses_s = np.zeros(len(rows))
     pauses_s[known[at]] = lost_s
@@ -141,7 +159,28 @@ def from_timed_intervals(
     origin_s = first_s if absolute or not 0 <= first_s < 86400 else 0.0
     role = "beat times" if exact else f"times of arrival, which reveal dropouts over {tolerance_s:.1f} s"
     notes.append(f"times in {timing.UNIT_NAMES[unit_s]}, taken as {role}")
-    return RRSeries(beats_s - origin_s, rr_ms[rows], after_gap), float(origin_s)
+    return RRSeries(beats_s - origin_s, rr_ms[rows], after_gap), float(origin_s - zero * unit_s)
+
+
+def _are_ticks(stamps_s: Floats, summed_s: Floats) -> bool:
+    """Whether intervals taken as ms run 2.4% ahead of their stamps. Lost beats would put them behind."""
+    lateness_s = stamps_s - summed_s * _TICK_MS
+    tolerance_s = max(0.5, 1.25 * timing.jitter(lateness_s, _WINDOW_BEATS))
+    gaps_at, _ = timing.jumps(lateness_s, tolerance_s, _WINDOW_BEATS)
+    slope, error = timing.drift(summed_s, lateness_s, gaps_at)
+    as_ms = 1 - _TICK_MS
+    return len(stamps_s) > 10 and abs(slope) < as_ms / 3 and as_ms - slope > 4 * error
+
+
+def _check_no_row_repeats(stamps_s: Floats, rr_s: Floats, rows: Ints) -> None:
+    """A row that is there twice would count as two beats."""
+    order = np.argsort(stamps_s, kind="stable")
+    again = order[1:][(np.diff(stamps_s[order]) == 0) & (np.diff(rr_s[order]) == 0)]
+    if len(again):
+        raise InputError(
+            f"time repeats or goes back at row {rows[again.min()] + 1} of the data, which is a copy of an "
+            "earlier row. Delete the copies."
+        )
 
 
 def _fitting_unit_s(times: Floats, summed_s: Floats) -> float:

@@ -25,6 +25,23 @@ def fresh_rows(times: Floats) -> Ints:
     return rows[np.diff(times[rows], prepend=np.nan) != 0]
 
 
+def counted_on(counter: Floats) -> Floats:
+    """Count on where a counter starts again at its top: after at most 1000 rows, or at a power of two."""
+    known = np.flatnonzero(~np.isnan(counter))
+    steps = np.diff(counter[known])
+    if not (steps < 0).any():
+        return counter
+    first = counter[known].min() if counter[known].min() == 1 else 0
+    period = counter[known].max() - first + 1
+    power = 2 ** np.ceil(np.log2(max(period, 1)))
+    period = power if period > 0.99 * power else period
+    if period > 1000 and period != power:
+        return counter
+    turns = np.zeros(len(counter))
+    turns[known[1:]] = steps < -period / 2
+    return counter + period * np.cumsum(turns)
+
+
 def typical_step(times: Floats) -> float | None:
     """The time from row to row, whatever the gaps and the coarseness of the stamps."""
     rows = fresh_rows(times[:200_000])
@@ -115,6 +132,13 @@ def sample_grid(times: Floats, step: float) -> tuple[float, float, Ints, Floats]
     if not step > 0 or len(at) > 0.2 * len(rows) + 2 or np.ptp(y - correction * x) > 0.02 * span + tolerance:
         raise InputError(f"its times are too uneven for one rate. Split the file, {WITHOUT_TIMES} with --fs.")
     return step, noise * np.sqrt(len(at) + 1) / span, rows[at], lost / step
+
+
+def drift(elapsed: Floats, lateness: Floats, gaps_at: Ints) -> tuple[float, float]:
+    """How fast lateness grows between the gaps, and the standard error of that."""
+    x, y = _centred(elapsed, gaps_at), _centred(lateness, gaps_at)
+    slope = x @ y / (x @ x)
+    return float(slope), float(np.std(y - slope * x) / np.sqrt(x @ x))
 
 
 def _centred(values: Floats, gaps_at: Ints) -> Floats:

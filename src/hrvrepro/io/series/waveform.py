@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from hrvrepro import limits
 from hrvrepro.errors import InputError
 from hrvrepro.io.options import Options
-from hrvrepro.signals import Floats, Recording
+from hrvrepro.signals import Floats, Recording, WallClock
 
 
 def stated_rate_hz(stated_hz: float, options: Options, notes: list[str]) -> float:
@@ -36,15 +36,19 @@ def with_gaps(ecg: Floats, rows: ArrayLike, missing: ArrayLike, fs_hz: float) ->
     return padded
 
 
-def recording(ecg: Floats, fs_hz: float, unit: str, channel: str, notes: list[str]) -> Recording:
+def recording(
+    ecg: Floats, fs_hz: float, unit: str, channel: str, notes: list[str], clock: WallClock
+) -> Recording:
     """Check the samples, and note the gaps."""
     limits.check_ecg(len(ecg), fs_hz)
     ecg = np.require(ecg, dtype=float, requirements=["C", "W"])
     missing = ~np.isfinite(ecg)
     if missing.all():
-        raise InputError("the ECG channel holds no samples. Choose another with --channel.")
+        raise InputError(
+            "the ECG channel holds no samples. If another channel is an ECG, name it with --channel."
+        )
     if missing.any():
         ecg[missing] = np.nan
         n_gaps = np.count_nonzero(missing[1:] > missing[:-1]) + missing[0]
         notes.append(f"{n_gaps} gap(s), {np.count_nonzero(missing) / fs_hz:.3f} s in all")
-    return Recording(ecg, float(fs_hz), unit.strip(), channel, tuple(notes))
+    return Recording(ecg, float(fs_hz), unit.strip(), channel, tuple(notes), clock)

@@ -4,18 +4,23 @@ import re
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from hrvrepro.errors import InputError
+from hrvrepro.io.meaning import channels, labels
+from hrvrepro.io.meaning.columns import Column
+from hrvrepro.io.meaning.values import is_packet, unpadded
 from hrvrepro.io.text import cells
-from hrvrepro.io.text.layout import TEXT, Layout
+from hrvrepro.io.text.layout import TEXT, Layout, glued
 from hrvrepro.io.text.stamps import STAMP_BYTES, Clock, ascii_stamp, is_stamp
 from hrvrepro.signals import Floats
 
 _PIECE_LINES = 500
 _LAST_LINES = 30
 _MAX_TEXT_LINES = 200
+_VOLTS = {"V": 1.0, "mV": 1e-3, "µV": 1e-6}
 _SUMMARY = re.compile(r"(?i)(total|sum|mean|average|avg|median|sd|std|min|max|count|합계|평균)\b")
 
 
@@ -27,6 +32,32 @@ class Block:
     values: Floats
 
 
+@dataclass(frozen=True)
+class Wanted:
+    """The columns to read."""
+
+    signal: Column
+    time: Column | None
+    label: int | None = None  # says whether the row is a beat
+    packet: range = range(0)  # the signal's column, and those into which its intervals run
+
+
+def _scale(text: str) -> tuple[float | None, float | None]:
+    """The unit that a text names, in seconds and in volts."""
+    return channels.time_unit_s(text), _VOLTS.get(channels.voltage_unit(text))
+
+
+@lru_cache(maxsize=64)
+def _factor(unit: str, name: str) -> float:
+    """From a cell's unit to that of its column."""
+    for own, common in zip(_scale(unit), _scale(name), strict=True):
+        if own and common:
+            return own / common
+    if unit.lower() not in name.lower():
+        raise ValueError("has a unit that is not the column's")
+    return 1.0
+
+
 def line_key(line: str) -> str:
     """What a header line keeps when it is repeated: its letters."""
     return "".join(re.findall(r"[^\W\d_]", line.split("=")[0].lower()))
@@ -35,14 +66,25 @@ def line_key(line: str) -> str:
 class Body:
     """Collects rows. Text between rows must repeat the header `marker`; text after them is a footer."""
 
-    def __init__(
-        self, layout: Layout, columns: dict[int, bool], marker: str, certain: bool, lists: bool
-    ) -> None:
-        """`columns` says of each index whether it holds stamps. `lists` allows several values a cell."""
-        self.layout, self.columns, self.marker = layout, list(columns), marker
-        self.certain, self.lists = certain, lists
+    def __init__(self, layout: Layout, wanted: Wanted, marker: str, certain: bool, kind: str | None) -> None:
+        """`certain` says that the user named the decimal mark."""
+        self.layout, self.marker, self.certain, self.kind = layout, marker, certain, kind
+        self.used = [wanted.signal, wanted.time] if wanted.time else [wanted.signal]
+        self.columns = [column.index for column in self.used]
+        self.stamped = [column.stamped for column in self.used]
+        self.label = wanted.label if kind in ("rr", "beats") else None
+        packet = (
+            wanted.packet
+            if kind == "rr" and wanted.packet[:1] == range(self.columns[0], self.columns[0] + 1)
+            else range(0)
+        )
+        self.runs_on = bool(packet) and 1 < packet.stop == len(layout.names)
+        self.further = slice(packet.start + 1, None if self.runs_on else packet.stop)
+        self.by_line = (
+            self.label is not None or len(packet) > 1 or (self.runs_on and layout.n_cells > packet.stop)
+        )
         self.clock = Clock()
-        self.stamped = list(columns.values())
+        self.n_not_beats, self.carried = 0, 0.0
         self.text: list[str] = []
         self.complaint = ""
         self.blocks: list[tuple[list[str], list[Floats]]] = [([], [])]
@@ -83,6 +125,8 @@ class Body:
         )
 
     def _add_fast(self, lines: list[str]) -> bool:
+        if self.by_line:
+            return False
         separator, text = self.layout.separator, "\n".join(lines)
         if self.layout.decimal == ",":
             if separator == "," or (self.certain and "." in text):
@@ -161,27 +205,60 @@ class Body:
 
     def _parse(self, line: str) -> tuple[list[list[float]], str]:
         """A row for each value of the first column asked for, and the line's clock stamp."""
-        row = cells.split(re.sub(r"(?<=\S) +#\s.*", "", line), self.layout.separator)
-        if any(map(cells.is_number, row[self.layout.n_cells :])):
-            raise ValueError(f"there are more than the {self.layout.n_cells} cell(s) of the other rows")
-        is_text = row[0] and not (cells.is_number(row[0]) or is_stamp(row[0]) or cells.is_missing(row[0]))
+        line = re.sub(r"(?<=\S) +#\s.*", "", glued(line) if self.layout.has_units else line)
+        row = cells.split(line, self.layout.separator)
+        too_many = ValueError(f"there are more than the {self.layout.n_cells} cell(s) of the other rows")
+        if not self.runs_on and self.label is None and any(map(cells.is_number, row[self.layout.n_cells :])):
+            raise too_many
+        first = cells.UNIT.sub("", row[0])
+        is_text = first and not (cells.is_number(first) or is_stamp(first) or cells.is_missing(first))
         is_label = (
             self.layout.types[0] == TEXT and len(row) > max(self.columns) and not _SUMMARY.match(row[0])
         )
         if is_text and not is_label and 0 not in self.columns:
             raise ValueError("text stands where a row of numbers belongs")
         values, stamp, listed = [], "", []
-        for column, stamped in zip(self.columns, self.stamped, strict=True):
-            cell = row[column] if column < len(row) else ""
-            if stamped:
+        for column in self.used:
+            cell = row[column.index] if column.index < len(row) else ""
+            if column.stamped:
                 stamp, cell = ascii_stamp(cell), ""
                 if not (is_stamp(stamp) or cells.is_missing(stamp)):
-                    raise ValueError(f"column {column + 1} is not a time")
-            elif self.lists and column == self.columns[0] and not cells.is_number(cell):
+                    raise ValueError(f"column {column.index + 1} is not a time")
+            elif self.kind == "rr" and column is self.used[0] and not cells.is_number(cell):
                 listed = cells.number_list(cell)
-                cell = "" if listed or cell == "[]" else cell
-            try:
-                values.append(cells.number(cell, self.layout.decimal, self.certain))
-            except ValueError as error:
-                raise ValueError(f"column {column + 1} {error}") from None
-        return [[value, *values[1:]] for value in listed or values[:1]], stamp
+                cell = "" if listed or cell in ("[]", "()") else cell
+            values.append(self._number(cell, column))
+        if further := [cell for cell in row[self.further] if cells.is_number(cell)]:
+            listed = (listed or values[:1]) + [self._number(cell, self.used[0]) for cell in further]
+            if len(row) > len(self.layout.names) and not is_packet(unpadded(listed)):
+                raise too_many
+        own = unpadded(listed) if listed else values[:1]
+        if self.label is not None:
+            label = '"' if line.count('"') % 2 else "".join(row[self.label : self.label + 1])
+            own = self._labelled(own, label)
+            stamp = stamp if label.lower() != "gap" or self.kind == "rr" else ""
+        return [[value, *values[1:]] for value in own], stamp
+
+    def _number(self, cell: str, column: Column) -> float:
+        try:
+            unit = cells.UNIT.search(cell)
+            if not unit or unit.end() < len(cell):
+                return cells.number(cell, self.layout.decimal, self.certain)
+            return cells.number(cell[: unit.start()], self.layout.decimal, self.certain) * _factor(
+                unit[1], column.name
+            )
+        except ValueError as error:
+            raise ValueError(f"column {column.index + 1} {error}") from None
+
+    def _labelled(self, values: list[float], label: str) -> list[float]:
+        """Leave out a row that is no beat. In a list of intervals, its time belongs to the next one."""
+        is_fault = labels.is_fault(label)
+        if not (is_fault or labels.is_remark(label)):
+            carried, self.carried = self.carried, 0.0
+            return [values[0] + carried, *values[1:]] if values else []
+        self.n_not_beats += 1
+        if is_fault and (self.kind == "rr" or label.lower() == "gap"):
+            self.carried = 0.0
+            return [np.nan]
+        self.carried += sum(unpadded(values)) if self.kind == "rr" else 0
+        return []

@@ -11,6 +11,7 @@ ONE_COLUMN = "\x1f"
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
 COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?])|//|%|```)")
 MISSING = r"(?i:|nan|na|n/a|null|none|nat|[-+]?inf(?:inity)?|-+|\.|[?*!]|#N/A|#[A-Z/0]+[!?]|out of range)"
+UNIT = re.compile(r"(?<=\d)[ \xa0\u202f]?(s|V|(?i:secs?|ms|msec|[muμµ]v|[uμµ]s|bpm))(?=[\s,;|\"]|$)")
 
 _MISSING = re.compile(MISSING)
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
@@ -101,4 +102,5 @@ def number_list(cell: str) -> list[float]:
     """The numbers of a cell that holds several, such as `812|799` or `[812, 799]`; else none."""
     parts = re.split(r"[\s|;:/]+|,\s*", cell.strip("[]() "))
     listed = len(parts) > 1 or cell.startswith("[")
+    parts = [part for part in parts if not is_missing(part)]
     return [float(part) for part in parts] if listed and all(map(_NUMBER.fullmatch, parts)) else []

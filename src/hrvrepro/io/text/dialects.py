@@ -1,26 +1,24 @@
 """What particular programs write above their tables. A dialect is one function and one entry in `DIALECTS`.
 
 Each function gets a file's first lines, and returns Hints for the general reader, or None if the
-file is not its own. Dialects take only rates, names of channels and units from those lines.
+file is not its own. Dialects take only rates, clocks, names of channels and units from those lines.
 """
 
 import json
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise, takewhile
 
 from hrvrepro.errors import InputError
+from hrvrepro.io.meaning import channels
+from hrvrepro.io.series.wallclock import of_excel_days, of_unix_time
 from hrvrepro.io.text import cells
+from hrvrepro.io.text.stamps import wall_clock
+from hrvrepro.io.text.stated import NUMBER, as_float, period_hz, stated_rates_hz
+from hrvrepro.signals import WallClock
 
-_NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
-_SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6, "usec": 1e-6}
 _ACQ_TITLE = r'(?i)(^|[\t,;])[ "]*CH\d+[ "]*($|[\t,;])'
-_HERTZ = r"k?hz\b|hertz|헤르츠|ヘルツ|赫兹|赫茲|гц|sps\b|samples?/s"
-_RATE_KEY = (
-    r"sampl\w*[ _-]?(?:rate|freq\w*)|(?<![a-z])(?:fs|srate|sfreq)(?![a-z])|messrate|abtast\w+|샘플\w* ?\w*"
-    r"|échantillonnage|muestreo"
-)
 
 
 @dataclass(frozen=True)
@@ -35,46 +33,12 @@ class Hints:
     start_s: float | None = None  # of this block, on any clock that all blocks share
     marker: str = ""  # a line that each block's header has
     counter_period: int | None = None  # the first column counts samples, and starts again at this
-
-
-def _float(text: str) -> float:
-    return float(text.replace(",", "."))
-
-
-def _period_hz(text: str) -> float | None:
-    """The rate of a period such as `0.5 msec`."""
-    match = re.search(rf"({_NUMBER})\s*(s|sec|ms|msec|us|μs|usec)\b", cells.plain(text).lower())
-    period_s = _float(match[1]) * _SECONDS[match[2]] if match else 0
-    return float(f"{1 / period_s:.10g}") if period_s else None
+    clock: WallClock = None  # where the table's times are zero
+    in_utc: bool = False
 
 
 def _bare(line: str) -> str:
     return line.strip(' \t,;"')
-
-
-def stated_rates_hz(above: Sequence[str]) -> set[float]:
-    """The sampling rates that lines above a table state, in words or by a number of hertz.
-
-    >>> stated_rates_hz(["Messrate,511,562 Hertz", "Notch filter: 50 Hz"])
-    {511.562}
-    """
-    keyed, unkeyed = set(), set()
-    for line in above:
-        text = cells.plain(line[:500]).lower()
-        key = re.search(rf"(?:{_RATE_KEY})\D{{0,20}}(?=\d)", text)
-        rest = text[key.end() :] if key else text
-        if match := (re.match if key else re.search)(rf"(?<![\d.])({_NUMBER})[\s\",;]*({_HERTZ})", rest):
-            rate_hz = _float(re.sub(r"^(\d)[.,](000)$", r"\1\2", match[1]) if match[2] != "khz" else match[1])
-            rate_hz *= 1000 if match[2] == "khz" else 1
-            if key:
-                keyed.add(rate_hz)
-            elif not re.search(r"filt|notch|mains|pass|band|cut|line|[hl]pf?\b|netz|필터", text):
-                unkeyed.add(rate_hz)
-        elif key and (match := re.match(r"\d+(\.\d+|,\d+$)?" if "," not in key[0] else r"\d+(\.\d+)?", rest)):
-            keyed.add(_float(match[0]))
-        elif re.search(r"sampl\w*[ _-]?(interval|period)|sec/sample", text) and (period := _period_hz(text)):
-            keyed.add(period)
-    return keyed or unkeyed
 
 
 def polar_hrm(lines: Sequence[str]) -> Hints | None:
@@ -95,10 +59,38 @@ def polar_hrm(lines: Sequence[str]) -> Hints | None:
 
 def empatica_ibi(lines: Sequence[str]) -> Hints | None:
     for i, line in enumerate(lines[:10]):
-        if match := re.fullmatch(rf'(?i)({_NUMBER})[\s",;]+ibi', _bare(line)):
-            return Hints(
-                "Empatica IBI", i + 1, names=["IBI [s]"], n_times=1, start_s=_float(match[1]), marker="ibi"
-            )
+        if match := re.fullmatch(rf'(?i)({NUMBER})[\s",;]+ibi', _bare(line)):
+            start_s = as_float(match[1])
+            hints = Hints("Empatica IBI", i + 1, names=["IBI [s]"], n_times=1, start_s=start_s, marker="ibi")
+            return replace(hints, clock=of_unix_time(start_s), in_utc=True)
+    return None
+
+
+def empatica_signal(lines: Sequence[str]) -> Hints | None:
+    """A Unix time, then a rate, which tells the wristband's signals apart."""
+    match = re.match(r"(1\d{9})\.0+(?:, [\d.]+)*\n(64|32|4|1)\.0+(?:, [\d.]+)*\n", "\n".join(lines[:3])[:200])
+    if match and match[2] != "64":
+        raise InputError(
+            "is an Empatica file of heart rate, skin conductance, temperature or motion. Name IBI.csv."
+        )
+    return match and Hints(
+        "Empatica BVP", 2, names=["BVP"], fs_hz=64, clock=of_unix_time(int(match[1])), in_utc=True
+    )
+
+
+def labelled(lines: Sequence[str]) -> Hints | None:
+    """A comment such as `# Labels:= ECG` names the columns, as in BioSPPy's simple text format."""
+    comments = list(takewhile(lambda line: cells.COMMENT.match(line) or cells.is_blank(line), lines[:40]))
+    first = cells.split(lines[len(comments)], cells.SPACES) if len(comments) < len(lines) else []
+    for line in comments if all(cells.is_number(_bare(cell)) for cell in first) else []:
+        if match := re.fullmatch(
+            r"(?i)\W+(?:labels?|sensors?|signals?|channels?)\s*[:=]+(.+)", _bare(line[:500])
+        ):
+            names = [channels.known_part(match[1])] if len(first) == 1 else re.findall(r"[^\s,;]+", match[1])
+            if len(names) == len(first) and any(
+                channels.is_ecg(name) or channels.is_pulse(name) for name in names
+            ):
+                return Hints(names=names)
     return None
 
 
@@ -132,7 +124,9 @@ def opensignals(lines: Sequence[str]) -> Hints | None:
             raise InputError(
                 "is an OpenSignals file whose header line is damaged. Export it again."
             ) from None
-        return Hints("OpenSignals", names=names, fs_hz=fs_hz, counter_period=16 if bits == 4 else None)
+        clock = wall_clock(f"{first.get('date', '')} {first.get('time', '')}")
+        period = 16 if bits == 4 else None
+        return Hints("OpenSignals", names=names, fs_hz=fs_hz, counter_period=period, clock=clock)
     return None
 
 
@@ -150,16 +144,18 @@ def labchart(lines: Sequence[str]) -> Hints | None:
     ranges = [(text.split() or [""])[-1] for text in fields.get("range", [])]
     own = fields.get("unitname", []) + ["*"] * len(ranges)
     units = [unit if unit not in ("*", "") else default for unit, default in zip(own, ranges, strict=False)]
-    days = re.fullmatch(_NUMBER, (fields.get("exceldatetime") or [""])[0])
+    days = re.fullmatch(NUMBER, (fields.get("exceldatetime") or [""])[0])
+    from_block = (fields.get("timeformat") or [""])[0].lower() in ("", "startofblock")
     return Hints(
         "LabChart",
         skip,
         names=names,
         n_times=None,
         units=[unit if not cells.is_number(unit) else "" for unit in units],
-        fs_hz=_period_hz(" ".join(fields["interval"])),
-        start_s=_float(days[0]) * 86400 if days else None,
+        fs_hz=period_hz(" ".join(fields["interval"])),
+        start_s=as_float(days[0]) * 86400 if days else None,
         marker="interval",
+        clock=of_excel_days(as_float(days[0])) if days and from_block else None,
     )
 
 
@@ -189,7 +185,7 @@ def acqknowledge(lines: Sequence[str]) -> Hints | None:
             names=pairs[::2],
             n_times=int(timed),
             units=pairs[1::2],
-            fs_hz=_period_hz(period),
+            fs_hz=period_hz(period),
         )
     return None
 
@@ -197,10 +193,12 @@ def acqknowledge(lines: Sequence[str]) -> Hints | None:
 DIALECTS: tuple[Callable[[Sequence[str]], Hints | None], ...] = (
     polar_hrm,
     empatica_ibi,
+    empatica_signal,
     opensignals,
     labchart,
     acqknowledge,
     apple_watch,
+    labelled,
 )
 
 

@@ -6,15 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise, takewhile
 
+import numpy as np
+
 from hrvrepro.errors import InputError
 from hrvrepro.io.meaning import channels
+from hrvrepro.io.meaning.values import is_packet, unpadded
 from hrvrepro.io.text import cells
 from hrvrepro.io.text.cells import COMMENT, ONE_COLUMN, SEPARATORS, SPACES, split
 from hrvrepro.io.text.stamps import is_stamp
 
 NUMBER, STAMP, TEXT, EMPTY = "number", "stamp", "text", "empty"
 _SAMPLE_ROWS = 300
-_PERSONAL = re.compile(r"name|patient|subject|participant|user|birth|dob|geb|이름|성명|생년|환자")
+_PERSONAL = re.compile(
+    r"name|patient|subject|participant|user|birth|dob|geb|이름|성명|생년|환자|姓名|患者|出生|氏名"
+)
 
 
 @dataclass(frozen=True)
@@ -27,26 +32,34 @@ class Layout:
     names: list[str]
     header: str | None
     sample: list[list[str]]  # the first rows, then some from further on
+    has_units: bool  # in its cells; `sample` is without them
 
 
 def find_layout(lines: Sequence[str], decimal: str | None, n_named: int = 0) -> Layout:
     """`n_named` is the number of columns that a dialect has named; no header is then looked for."""
     filled = [i for i, line in enumerate(lines) if not cells.is_blank(line) and not COMMENT.match(line)]
     numeric = [i for i in filled if re.search(r"\d", lines[i])]
-    typical = [lines[i] for i in _spread(numeric[len(numeric) // 3 :], 100)]
-    separator = cells.declared_separator(lines) or _separator(typical)
+    spread = _spread(numeric[len(numeric) // 3 :], 100)
+    with_units = [lines[i] for i in spread if cells.UNIT.search(lines[i])]
+    if has_units := len(with_units) > len(spread) / 2:
+        lines = [cells.UNIT.sub("", line) for line in lines]
+    separator, lines = _without_lists(lines, filled[:50], spread)
+    typical = [lines[i] for i in spread]
+    separator = cells.declared_separator(lines) or separator or _separator(typical)
     if separator == "," and sum(map(_may_be_one_value, typical)) >= 0.9 * len(typical):
         separator = _comma_or_one_column([lines[i] for i in filled], decimal, n_named)
     rows = [row for line in typical if _has_value(row := split(line, separator))]
     if not rows:
-        raise InputError("holds no rows of numbers. Cells must hold bare numbers, with units in the header.")
+        raise InputError(
+            "holds no rows of numbers. Name the file of the recording itself, and not a report on it."
+        )
     n_cells = Counter(map(len, rows)).most_common(1)[0][0]
     types = _types(rows, n_cells)
 
     first_row = _first_row(lines, filled, separator, types)
     above = [line for line in lines[:first_row] if not cells.is_blank(line)][-4:] if not n_named else []
     width = max(i + 1 for i, kind in enumerate(types) if kind != EMPTY)
-    header, names = _header(above, separator, width)
+    header, names = _header(above, separator, width, len({*map(len, rows)}) > 1)
     body = [i for i in filled if i >= first_row]
     picked = body[:_SAMPLE_ROWS] + _spread(body[_SAMPLE_ROWS:], _SAMPLE_ROWS)
     sample = [row for i in picked if _is_data(row := split(lines[i], separator), types)]
@@ -55,7 +68,44 @@ def find_layout(lines: Sequence[str], decimal: str | None, n_named: int = 0) -> 
     types = _types(sample, width)
     decimal = decimal or _decimal([[row[i] for row in sample] for i in range(width) if types[i] == NUMBER])
     names = (names + [""] * width)[:width]
-    return Layout(separator, decimal, first_row, max(n_cells, width), types, names, header, sample)
+    for index, cell in enumerate(split(glued(with_units[0]), separator)[:width] if has_units else []):
+        is_stated = channels.time_unit_s(names[index]) or channels.voltage_unit(names[index])
+        if (unit := cells.UNIT.search(cell)) and types[index] == NUMBER and not is_stated:
+            names[index] = f"{names[index]} [{unit[1]}]".strip()
+    return Layout(separator, decimal, first_row, max(n_cells, width), types, names, header, sample, has_units)
+
+
+def glued(line: str) -> str:
+    """Without the spaces between numbers and their units."""
+    return cells.UNIT.sub(r"\1", line)
+
+
+def _without_lists(
+    lines: Sequence[str], top: list[int], spread: list[int]
+) -> tuple[str | None, Sequence[str]]:
+    """Where a header names a column whose cells hold one or several intervals: the separator, and the
+    lines with only the first of each list, whose own marks would otherwise pass for the separator."""
+    headers = [lines[i] for i in top if len(lines[i]) < 2000 and channels.is_interval(lines[i])]
+    for separator in (*"\t;,", ONE_COLUMN) if headers else ():
+        names = split(headers[-1], separator)
+        at = next((i for i, name in enumerate(names) if channels.is_interval(name)), None)
+        if at is None or (len(names) == 1) != (separator == ONE_COLUMN):
+            continue
+        texts = ["".join(split(lines[i], separator)[at : at + 1]) for i in spread]
+        lists = [cells.number_list(text) for text in texts if not cells.is_number(text)]
+        packets = [unpadded(values) for values in lists if values]
+        varies = len({*map(len, packets)}) > 1 or len(packets) < 0.9 * len(texts) or packets != lists
+        if len(packets) > 0.3 * len(texts) and varies and np.mean([*map(is_packet, packets)]) > 0.9:
+            if separator == ONE_COLUMN and any(mark in headers[-1] for mark in "\t;,|"):
+                break
+            return separator, [_first_of_list(line, separator, at) for line in lines]
+    return None, lines
+
+
+def _first_of_list(line: str, separator: str, at: int) -> str:
+    cell = "".join(split(line, separator)[at : at + 1])
+    values = [] if cells.is_number(cell) else cells.number_list(cell)
+    return line.replace(cell, f"{values[0]:g}", 1) if values else line
 
 
 def _spread(items: list[int], count: int) -> list[int]:
@@ -179,12 +229,12 @@ def _is_flawed_data(row: list[str], types: list[str]) -> bool:
     return len(row) == len(types) and all(fitting) and bool({NUMBER, STAMP, EMPTY} & set(found))
 
 
-def _header(above: list[str], separator: str, width: int) -> tuple[str | None, list[str]]:
+def _header(above: list[str], separator: str, width: int, ragged: bool) -> tuple[str | None, list[str]]:
     """The nearest line that names the columns, with the units from a row below it."""
     units = [""] * width
     fitting = []
     for line in reversed(above):
-        names = _names(line, separator, width)
+        names = _names(line, separator, width, ragged)
         names = ["" if cells.is_missing(name) else name for name in names]
         given = [name for name in names if name]
         if not given or cells.declared_separator([line]):
@@ -206,7 +256,7 @@ def _header(above: list[str], separator: str, width: int) -> tuple[str | None, l
     ]
 
 
-def _names(line: str, separator: str, width: int) -> list[str]:
+def _names(line: str, separator: str, width: int, ragged: bool) -> list[str]:
     """A line's cells if they can be a name for each column, else none."""
     text = re.sub(r"^\s*(#+|//|%+)\s+|^\s*(#|//|%)(?=\w)", "", line)
     ways = [split(text, separator)]
@@ -217,6 +267,8 @@ def _names(line: str, separator: str, width: int) -> list[str]:
     names = [name.strip("'\" ") for name in ways[0]]
     while len(names) > width and not names[-1]:
         names.pop()
+    if ragged and 1 < len(names) < width and channels.is_interval(names[-1]):
+        names += [""] * (width - len(names))  # a packet's further intervals have no titles
     if len(names) == width - 1 > 1 or (len(names) == 1 == width - 1 and line.startswith('"')):
         names.insert(0, "")  # R leaves the row names without a title
     if len(names) < width or (len(names) > width and separator == SPACES):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from hrvrepro.errors import InputError
@@ -10,6 +11,7 @@ from hrvrepro.errors import InputError
 _CHUNK_CHARS = 2**20
 _LOOK_BACK = 1000
 _RECENT = 30
+_NOTE_LINES = 20
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,14 @@ class Source:
                 rest = file.readline(_CHUNK_CHARS)
                 if len(rest) == _CHUNK_CHARS:
                     raise InputError(
-                        "has a line of over a million characters, so it is damaged or not a table."
+                        "has a line of over a million characters, which is the limit. If it is a recording, "
+                        "write it with one sample a row and only the columns that are needed."
                     )
-                *lines, unended = (text + rest).replace("\ufeff", "").split("\n")
+                text += rest
+                for _ in range(_NOTE_LINES if '"' in text else 0):
+                    if text.count('"') % 2:
+                        text += file.readline(_CHUNK_CHARS)
+                *lines, unended = text.replace("\ufeff", "").split("\n")
                 before = (before + lines[-_LOOK_BACK:])[-_LOOK_BACK:]
                 # A loss of power can leave zeros in place of the last write.
                 if unended := unended.rstrip("\0"):
@@ -40,7 +47,7 @@ class Source:
                         self.notes.add("the last line is incomplete, and was left out")
                     else:
                         lines.append(unended)
-                yield lines
+                yield _with_whole_cells(lines) if '"' in text else lines
 
     def chunks(self) -> Iterator[list[str]]:
         at = 0
@@ -59,6 +66,28 @@ class Source:
                 return lines, False
             lines += part
         return lines, True
+
+
+def _with_whole_cells(lines: list[str]) -> list[str]:
+    """Move the rest of a quoted note onto its first line. The others stay, empty, so that numbers hold.
+
+    A stray quote must not swallow data, so no line of the note may start as the row does.
+
+    >>> _with_whole_cells(['812,"sat down,', 'then 2 coughs",1', '790,,0'])
+    ['812,"sat down, then 2 coughs",1', '', '790,,0']
+    """
+    odd = [i for i, line in enumerate(lines) if line.count('"') % 2]
+    for first, last in pairwise(odd):
+        opening = re.search(r'(^|[,;\t| ])"(?:[^"]|"")*$', lines[first][-2000:]) if lines[first] else None
+        if not opening or last - first > _NOTE_LINES or not lines[first].count('"') % 2:
+            continue
+        rest = lines[first + 1 : last + 1]
+        n_marks = lines[first][: -len(opening[0])].count(opening[1]) + 1 if opening[1] else 0
+        inside = [*rest[:-1], rest[-1].partition('"')[0]]
+        like_a_row = rf"\s*-?\d[\d\s.:/T+-]*([,;\t|][^,;\t|]*){{{n_marks},}}$"
+        if not any(re.match(like_a_row, line[:2000]) for line in inside):
+            lines[first : last + 1] = [" ".join([lines[first], *rest]), *[""] * len(rest)]
+    return lines
 
 
 def is_cut(line: str, before: Sequence[str]) -> bool:

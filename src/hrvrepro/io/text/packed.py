@@ -5,14 +5,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hrvrepro import limits
 from hrvrepro.errors import InputError
 from hrvrepro.io.meaning import channels
 from hrvrepro.io.options import Options
 from hrvrepro.io.series.assemble import Part, Table
 from hrvrepro.io.text import cells
-from hrvrepro.io.text.dialects import stated_rates_hz
+from hrvrepro.io.text.stamps import wall_clock
+from hrvrepro.io.text.stated import stated_rates_hz
 
-_LIST = re.compile(r"\[([-+.,;\s\deE]{600,}+)\]")
+_LIST = re.compile(r'[\["{]([-+.,;|\s\deE]{600,}+)[\]"}]|(?<=[,\t])([-+.;| \deE]{600,}+)(?=[,\t]|$)')
 _ROW = re.compile(r"\[?([-+.,;\s\deE]++)\]?")
 
 
@@ -28,11 +30,12 @@ def packed_table(lines: Sequence[str], options: Options) -> Table | None:
     if (options.block or len(found)) > (len(found) if options.block else 1):
         raise InputError(f"holds {len(found)} recording(s), one a row. Choose one with --block.")
     line, match = found[(options.block or 1) - 1]
-    commas_are_decimal = options.decimal == "," or ";" in match[1] or "\t" in match[1]
-    if not options.decimal and re.search(r"\d,\d+ +-?\d+,\d", match[1]):
+    listed = match[match.lastindex or 0].replace("|", ";")
+    commas_are_decimal = options.decimal == "," or ";" in listed or "\t" in listed
+    if not options.decimal and re.search(r"\d,\d+ +-?\d+,\d", listed):
         commas_are_decimal = True
-    text = match[1].replace(",", "." if commas_are_decimal else " ").replace(";", " ")
-    if re.search(r"[,;]\s*[,;]", match[1].strip(",; ")):
+    text = listed.replace(",", "." if commas_are_decimal else " ").replace(";", " ")
+    if re.search(r"[,;]\s*[,;]", listed.strip(",; ")):
         raise InputError("its list of values has an empty place. Write it as a column, with NaN there.")
     try:
         values = np.array(text.split(), dtype=float)
@@ -41,14 +44,25 @@ def packed_table(lines: Sequence[str], options: Options) -> Table | None:
             "its list of values holds something that is not a number. Check --decimal."
         ) from None
 
-    name, rates_hz = "", set()
+    name, rates_hz, clock = "", set(), None
     if line is not filled[0]:
         separator = max(",;\t", key=filled[0].count)
+        limits.check_columns(filled[0].count(separator) + 1)
         row = cells.split(line.replace(match[0], "[]"), separator)
         for key, cell in zip(cells.split(filled[0], separator), row, strict=False):
             name = key if cell == "[]" else name
+            if channels.words(key) in ("date", "time", "timestamp", "start", "start time", "datum"):
+                clock = wall_clock(cell) or clock
             if re.search(r"freq|sampl\w* rate|\bfs\b", channels.words(key)):
                 rates_hz |= stated_rates_hz([f"fs {cell}"])
-    kind = "RR" if channels.is_interval(name) else "ECG" if channels.is_ecg(name) else ""
+    kind = (
+        "RR"
+        if channels.is_interval(name)
+        else "ECG"
+        if channels.is_ecg(name)
+        else "PPG"
+        if channels.is_pulse(name)
+        else ""
+    )
     values[~np.isfinite(values)] = np.nan
-    return Table([Part(values)], kind, stated_hz=rates_hz.pop() if len(rates_hz) == 1 else None)
+    return Table([Part(values)], kind, stated_hz=rates_hz.pop() if len(rates_hz) == 1 else None, clock=clock)

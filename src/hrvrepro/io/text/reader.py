@@ -18,23 +18,24 @@ from hrvrepro.io.meaning.columns import (
     choose_signal,
     choose_time,
     columns_of,
-    infer_kind,
+    label_column,
+    packet_columns,
 )
+from hrvrepro.io.meaning.values import infer_kind
 from hrvrepro.io.options import Options
-from hrvrepro.io.series import timing
-from hrvrepro.io.series.assemble import KINDS, Part, Table, rate_hz
+from hrvrepro.io.series.assemble import KIND_NAMES, KINDS, Part, Table, judge_kind, rate_hz, table_of
 from hrvrepro.io.text import cells
-from hrvrepro.io.text.body import Body, line_key
+from hrvrepro.io.text.body import Body, Wanted, line_key
 from hrvrepro.io.text.decoding import encodings
-from hrvrepro.io.text.dialects import Hints, find_hints, stated_rates_hz
+from hrvrepro.io.text.dialects import Hints, find_hints
 from hrvrepro.io.text.layout import NUMBER, STAMP, TEXT, Layout, find_layout
 from hrvrepro.io.text.lines import Source
 from hrvrepro.io.text.packed import packed_table
 from hrvrepro.io.text.stamps import unwrapped
-from hrvrepro.signals import Recording, RRSeries
+from hrvrepro.io.text.stated import stated_clock, stated_rates_hz
+from hrvrepro.signals import Recording, RRSeries, WallClock
 
 _PROBE_BYTES = 2**18
-_KIND_NAMES = {"ecg": "ECG", "rr": "RR intervals", "beats": "beat times"}
 
 
 @dataclass(frozen=True)
@@ -43,14 +44,16 @@ class Plan:
 
     hints: Hints
     layout: Layout
-    signal: Column
-    time: Column | None
+    columns: list[Column]
+    wanted: Wanted
     stated_hz: float | None
+    stated_clock: WallClock
     unit: str
     marker: str
 
 
-def read_text(path: Path, options: Options) -> Recording | RRSeries:
+def read_text(path: Path, options: Options, sidecar: Hints | None = None) -> Recording | RRSeries:
+    """`sidecar` is what another file says about this one."""
     with path.open("rb") as file:
         encoding, *others = encodings(file.read(_PROBE_BYTES), options.encoding)
     notes = [f"encoding {encoding}" + (", the likeliest (--encoding overrules it)" if others else "")]
@@ -60,44 +63,58 @@ def read_text(path: Path, options: Options) -> Recording | RRSeries:
         if (at := beats_header(head)) is not None:
             return read_beats(replace(source, start=at + 1, may_be_cut=False), head[at], notes)
         if whole and (table := packed_table(head, options)):
-            kind: str | None = options.kind or table.name.lower()
-            kind = kind or infer_kind(table.parts[0].values, "", None, options.fs or table.stated_hz)
-            return KINDS[kind](table, options, [*notes, f"{_KIND_NAMES[kind]} from a list on one line"])
-        if re.match(r"\s*(\[\s*)?(\{\s*\"|<[?!\w])", "".join(head[:5])):
-            raise InputError("is JSON or XML, not a table. Export the recording as CSV.")
+            kind = options.kind or {"RR": "rr", "ECG": "ecg", "PPG": "ecg"}.get(table.name)
+            kind = kind or infer_kind(table.parts[0].values, "", None, options.fs or table.stated_hz, options)
+            return KINDS[kind](table, options, [*notes, f"{KIND_NAMES[kind]} from a list on one line"])
+        _check_is_table(head)
         above: list[str] = []
         if options.block:
             source, above = _block(source, head, options)
             head, whole = source.head()
             notes.append(f"block {options.block}")
-        plan, kind = _plan(head, above, options)
+        plan, kind = _plan(head, above, options, sidecar)
         first_row = plan.hints.skip + plan.layout.first_row
         if plan.hints.n_lines is not None:
             head, whole = head[: plan.hints.skip + plan.hints.n_lines], True
-        table, n_footer = _table(plan, iter([head[first_row:]]), source.start + first_row, kind, options)
+        table, found = _table(plan, iter([head[first_row:]]), source.start + first_row, kind, options)
         if kind is None:
-            kind = _kind(table, plan, options)
+            kind = judge_kind(table, plan.wanted.signal, options)
             notes.append("the kind of signal was judged by its values (--kind overrules it)")
+            if plan.wanted.label is not None:
+                table, found = _table(plan, iter([head[first_row:]]), source.start + first_row, kind, options)
         if not whole:
             _check_size(source, table, kind, options)
             rest = replace(source, start=source.start + first_row)
-            table, n_footer = _table(plan, rest.chunks(), rest.start, kind, options)
+            table, found = _table(plan, rest.chunks(), rest.start, kind, options)
         notes = [plan.hints.name, *notes, *_describe(plan, kind, source.start + first_row)]
         notes += [f"{len(table.parts)} blocks (--block picks one)"] if len(table.parts) > 1 else []
-        notes += (
-            [f"{n_footer} line(s) after the last row are not data, and were left out"] if n_footer else []
-        )
-        return KINDS[kind](table, options, [*notes, *source.notes])
+        return KINDS[kind](table, options, [*notes, *found, *source.notes])
 
 
-def _layout(head: list[str], options: Options) -> tuple[Hints, Layout]:
-    hints = find_hints(head)
+def _check_is_table(head: list[str]) -> None:
+    start = "".join(line[:2000] for line in head[:5])
+    if re.match(r"\s*(\[\s*)?\{\s*\"", start):
+        raise InputError("is JSON, which is not read. Export the recording as CSV.")
+    if re.match(r"\s*<[?!\w]", start):
+        if re.search(r"<(TrainingCenterDatabase|gpx)\b", start):
+            raise InputError("is a TCX or GPX track, which has no beat-to-beat intervals. Name the FIT file.")
+        raise InputError("is XML or HTML, which is not read. Export the recording as CSV.")
+    for line in head:
+        if len(line) > limits.MAX_COLUMNS and not cells.COMMENT.match(line):
+            bare = re.sub(r'"[^"]*"', "", line)
+            limits.check_columns(max(len(bare.split()), *(bare.count(mark) + 1 for mark in "\t;|,")))
+
+
+def _layout(head: list[str], options: Options, sidecar: Hints | None = None) -> tuple[Hints, Layout]:
+    hints = sidecar or find_hints(head)
     lines = head[hints.skip :][: min(hints.n_lines or 20_000, 20_000)]
     return hints, find_layout(lines, options.decimal, len(hints.names or []))
 
 
-def _plan(head: list[str], earlier: list[str], options: Options) -> tuple[Plan, str | None]:
-    hints, layout = _layout(head, options)
+def _plan(
+    head: list[str], earlier: list[str], options: Options, sidecar: Hints | None
+) -> tuple[Plan, str | None]:
+    hints, layout = _layout(head, options, sidecar)
     names, units = layout.names, [""] * len(layout.names)
     if hints.names is not None:
         n_times = _count_times(hints, layout)
@@ -105,14 +122,17 @@ def _plan(head: list[str], earlier: list[str], options: Options) -> tuple[Plan, 
         if len(names) < n_times + len(hints.names) or NUMBER in extra:
             raise InputError(
                 f"its columns are not the {len(hints.names)} that its header names ({hints.name}). "
-                "A spreadsheet may have split its decimal commas: use the file as it was exported."
+                "If a spreadsheet has split its decimal commas, use the file as it was exported."
             )
         names = ["time"] * n_times + hints.names + [""] * len(extra)
         units = [""] * n_times + hints.units + units
     elif sum(kind in (NUMBER, STAMP) for kind in layout.types) == len(names) == 1:
         names = [channels.known_part(names[0])]
     columns = columns_of(layout, names)
-    signal, kind = choose_signal(columns, options)
+    label, packet = label_column(layout), packet_columns(columns, layout)
+    if options.channel is None:
+        columns = [replace(c, name="", values=c.values[:0]) if c.index in packet[1:] else c for c in columns]
+    signal, kind = choose_signal(columns, options, label is not None)
     check_other_columns(layout, options)
     time = choose_time(columns, signal, kind, options)
     if hints.counter_period and options.time_column is None and signal.index:
@@ -125,7 +145,8 @@ def _plan(head: list[str], earlier: list[str], options: Options) -> tuple[Plan, 
     stated_hz = rates_hz.pop() if len(rates_hz) == 1 else None
     unit = units[signal.index] or channels.voltage_unit(signal.name)
     marker = hints.marker or line_key(layout.header or "")
-    return Plan(hints, layout, signal, time, stated_hz, unit, marker), kind
+    wanted = Wanted(signal, time, label, packet)
+    return Plan(hints, layout, columns, wanted, stated_hz, stated_clock(above), unit, marker), kind
 
 
 def _count_times(hints: Hints, layout: Layout) -> int:
@@ -157,17 +178,10 @@ def _block(source: Source, head: list[str], options: Options) -> tuple[Source, l
 
 def _table(
     plan: Plan, lines: Iterator[list[str]], first_row: int, kind: str | None, options: Options
-) -> tuple[Table, int]:
-    """The rows, and the number of lines in the footer."""
-    signal, time = plan.signal, plan.time
-    wanted = [signal, time] if time else [signal]
-    body = Body(
-        plan.layout,
-        {column.index: column.stamped for column in wanted},
-        plan.marker,
-        certain=options.decimal is not None,
-        lists=kind == "rr",
-    )
+) -> tuple[Table, list[str]]:
+    """The rows, and notes on what was left out."""
+    signal, time = plan.wanted.signal, plan.wanted.time
+    body = Body(plan.layout, plan.wanted, plan.marker, options.decimal is not None, kind)
     parts = []
     for block in body.read(lines, first_row + 1):
         hints = find_hints(block.above) if block.above else plan.hints
@@ -189,38 +203,30 @@ def _table(
                 ]
         parts.append(Part(values, times, hints.start_s))
 
-    clock = time or signal
-    epoch_s = timing.epoch_unit_s(clock.values[0]) if len(clock.values) and clock.rises else None
-    stated_s = channels.time_unit_s(clock.name)
-    table = Table(
-        parts,
-        signal.name,
-        plan.unit,
-        plan.stated_hz,
-        time_unit_s=1.0 if clock.stamped else stated_s or (epoch_s if not time else None),
-        absolute=clock.stamped or epoch_s is not None,
-        counted=bool(time and (time.counts or (plan.hints.counter_period and not time.index))),
+    table = table_of(parts, signal, time, plan.columns, plan.unit, plan.stated_hz)
+    if time and plan.hints.counter_period and not time.index:
+        table = replace(table, counted=True)
+    notes = []
+    if body.n_not_beats:
+        notes.append(
+            f"{body.n_not_beats} row(s) are labelled as something other than a beat, and were left out"
+        )
+    if body.text:
+        notes.append(f"{len(body.text)} line(s) after the last row are not data, and were left out")
+    return _with_header_clock(table, plan), notes
+
+
+def _with_header_clock(table: Table, plan: Plan) -> Table:
+    """Where the rows have no clock. A stated start is the first row's, unless the times start near 0."""
+    if plan.hints.clock is not None and not table.absolute:
+        return replace(table, clock=plan.hints.clock, clock_at=0.0, in_utc=plan.hints.in_utc)
+    if table.clock is not None:
+        return table
+    timed = plan.wanted.time or plan.wanted.signal
+    is_late = (
+        timed.rises and len(timed.values) > 2 and timed.values[0] > 10 * np.diff(timed.values[:50]).mean()
     )
-    if time and epoch_s and not table.time_unit_s and timing.typical_step(time.values[:300]) == 1:
-        table = replace(table, time_unit_s=epoch_s)
-    return table, len(body.text)
-
-
-def _kind(table: Table, plan: Plan, options: Options) -> str:
-    if plan.signal.stamped:
-        return "beats"
-    values, times = table.parts[0].values, table.parts[0].times
-    step = timing.typical_step(times) if times is not None and not table.counted else None
-    step_s = step * table.time_unit_s if step and table.time_unit_s else None
-    if step and not step_s:
-        # Rows that are one per beat advance by their own value, in s or in ms.
-        ratio = np.log10(step / np.nanmedian(np.abs(values))) / 3 if np.isfinite(values).any() else np.nan
-        is_paced = abs(ratio - np.round(ratio)) < 0.1 and step > 0.1
-        step_s = None if is_paced or not (fs_hz := rate_hz(table, replace(options, fs=None))) else 1 / fs_hz
-    fs_hz = None if options.unit else options.fs or table.stated_hz
-    if options.unit == "samples" or (options.unit and not plan.signal.rises):
-        return "beats" if plan.signal.rises else "rr"
-    return infer_kind(values, table.name, step_s, fs_hz)
+    return replace(table, clock=plan.stated_clock, clock_at=timed.values[0] if is_late else 0.0)
 
 
 def _check_size(source: Source, head: Table, kind: str, options: Options) -> None:
@@ -246,13 +252,14 @@ def _describe(plan: Plan, kind: str, first_row: int) -> list[str]:
     def label(column: Column) -> str:
         return f"column {column.index + 1}" + (f", {column.name!r}" if column.name else "")
 
+    signal, time = plan.wanted.signal, plan.wanted.time
     separator = cells.SEPARATORS.get(plan.layout.separator)
     notes = [
         (f"separated by {separator}" if separator else "one column")
         + f", decimal {'comma' if plan.layout.decimal == ',' else 'point'}, data from line {first_row + 1}",
-        f"{_KIND_NAMES[kind]} from {label(plan.signal)}"
-        + (" (--channel picks another)" if len(plan.layout.names) > 1 + bool(plan.time) else ""),
+        f"{KIND_NAMES[kind]} from {label(signal)}"
+        + (" (--channel picks another)" if len(plan.layout.names) > 1 + bool(time) else ""),
     ]
-    if plan.time:
-        notes.append(f"{'row numbers' if plan.time.counts else 'times'} from {label(plan.time)}")
+    if time:
+        notes.append(f"{'row numbers' if time.counts else 'times'} from {label(time)}")
     return notes

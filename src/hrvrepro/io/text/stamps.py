@@ -2,22 +2,26 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hrvrepro.io.text.cells import is_missing
-from hrvrepro.signals import Floats
+from hrvrepro.signals import Floats, WallClock
 
 STAMP_BYTES = 48
 _STAMP = re.compile(
-    r"[\s'\[]*(?:(?P<date>\d{1,4}[-/., ]+(?:\d\d?|[A-Za-z]{3,9})[-/., ]+\d{1,4}|[A-Za-z]{3,9} \d\d?,? \d{4}"
+    r"[\s'\[]*(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? )?"
+    r"(?:(?P<date>\d{1,4}[-/., ]+(?:\d\d?|[A-Za-z]{3,9})[-/., ]+\d{1,4}|[A-Za-z]{3,9} +\d\d?,? \d{4}"
+    r"|(?:Jan|Feb|Ma[ry]|Apr|Ju[nl]|Aug|Sep|Oct|Nov|Dec) +\d\d?"
     r"|\d{8}|\d{1,2} days?)[.,]?[T_ ] *)?(?P<early>[AP]M )?"
     r"(?P<a>\d{1,3}):(?P<b>\d\d?)(?::(?P<c>\d\d?))?(?:[.,:](?P<fraction>\d{1,12}))?"
-    r" ?(?P<late>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_min>\d\d)?)?[\s'\]]*",
+    r" ?(?P<late>[AP]M)? ?(?:Z|UTC|GMT)?(?:(?P<sign>[-+])(?P<zone_h>\d\d):?(?P<zone_min>\d\d)?)?"
+    r"(?:(?:[A-Z]{2,4}T)? ?(?<= )(?P<year>\d{4}))?[\s'\]]*",
     re.ASCII | re.IGNORECASE,
 )
+_NO_YEAR = "1904"  # a leap year, too early to be given as a date
 _DATE_ORDERS = (
     "Y m d",
     "d m Y",
@@ -34,8 +38,14 @@ _DATE_ORDERS = (
 
 
 def ascii_stamp(cell: str) -> str:
-    """Korean Windows writes the half of the day before the time."""
-    return cell.replace("오전", "AM").replace("오후", "PM").replace("\u202f", " ")
+    """Korean and Chinese Windows write the half of the day before the time."""
+    return (
+        cell.replace("오전", "AM")
+        .replace("오후", "PM")
+        .replace("\u202f", " ")
+        .replace("上午", "AM ")
+        .replace("下午", "PM ")
+    )
 
 
 def is_stamp(cell: str) -> bool:
@@ -93,25 +103,70 @@ class Clock:
             return seconds
         dates = codes[:, slice(*match.span("date"))]
         changes = np.flatnonzero(np.r_[True, (dates[1:] != dates[:-1]).any(axis=1)])
-        days = [self._days(dates[row].tobytes().decode()) for row in changes]
+        days = [
+            self._days(_date(_STAMP.fullmatch(codes[row].tobytes().decode().rstrip("\0")))) for row in changes
+        ]
         return seconds + 86400 * np.repeat(days, np.diff(changes, append=len(dates)))
 
     def _days(self, date: str) -> int:
         """Of the orders of day, month and year, only one puts two dates less than four weeks apart."""
         if "day" in date:
             return int(date.split()[0])
-        date = " ".join(re.findall(r"\w+", re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", date)))
         self.first_date = self.first_date or date
         if date == self.first_date:
             return 0
-        spans = []
-        for order in _DATE_ORDERS:
-            form = "%" + order.replace(" ", " %")
-            with suppress(ValueError):
-                spans.append((datetime.strptime(date, form) - datetime.strptime(self.first_date, form)).days)
+        spans = [span for span, _ in _readings(self.first_date, date).values()]
         if not spans:
             raise ValueError("is not a date")
         return min(spans, key=abs)
+
+
+def _date(match: re.Match[str] | None) -> str:
+    """A stamp's date as words and numbers between single spaces. C's ctime puts the year last."""
+    assert match
+    date = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1 \2 \3", match["date"])
+    parts = re.findall(r"\w+", date)
+    return " ".join([*parts, match["year"] or _NO_YEAR] if len(parts) == 2 and "day" not in date else parts)
+
+
+def _readings(first: str, later: str) -> dict[str, tuple[int, datetime]]:
+    """For each order in which both are dates: the days between them, and the first."""
+    found = {}
+    for order in _DATE_ORDERS:
+        form = "%" + order.replace(" ", " %")
+        with suppress(ValueError):
+            start = datetime.strptime(first, form)
+            found[order] = (datetime.strptime(later, form) - start).days, start
+    return found
+
+
+def wall_clock(stamp: str, later: str = "") -> WallClock:
+    """The local time that a stamp shows. A date that may be read in two ways is left out.
+
+    A `later` stamp of the same recording may settle the order of day and month.
+
+    >>> print(wall_clock("01/02/2024 3:05 PM"), wall_clock("Thu Feb  1 15:05:00 2024"), wall_clock("3:05"))
+    15:05:00 2024-02-01 15:05:00 None
+    """
+    match, other = (
+        _STAMP.fullmatch(ascii_stamp(text)) if is_stamp(text) else None for text in (stamp, later)
+    )
+    if not match or "day" in (match["date"] or ""):
+        return None
+    half = (match["early"] or match["late"] or "").strip().upper()
+    hours = int(match["a"]) % 12 + 12 * (half == "PM") if half else int(match["a"])
+    if hours > 23 or not (match["c"] or match["date"] or half):
+        return None
+    seconds = float(f"{match['c'] or 0}.{match['fraction'] or 0}")
+    of_day = timedelta(hours=hours, minutes=int(match["b"]), seconds=seconds)
+    readings = (
+        _readings(_date(match), _date(other if other and other["date"] else match)) if match["date"] else {}
+    )
+    if re.match(r"\d\d?\.\d\d?\.", match["date"] or ""):
+        readings = {order: reading for order, reading in readings.items() if order.startswith("d")}
+    nearest = min((abs(span) for span, _ in readings.values()), default=0)
+    dates = {start for span, start in readings.values() if abs(span) == nearest and 1990 <= start.year < 2100}
+    return dates.pop() + of_day if len(dates) == 1 else (datetime.min + of_day).time()
 
 
 def unwrapped(times: Floats, period: float | None) -> Floats:
