@@ -197,6 +197,12 @@ def test_wrong_signals_are_refused_by_name(run, samples, name, cause):
     assert status == 2 and cause in err
 
 
+def test_a_forced_reading_carries_its_warning(run, measured, tmp_path):
+    np.savetxt(path := tmp_path / "rat.txt", RR_MS / 4.3, fmt="%.1f", header="RR (ms)", comments="")
+    assert "faster than a human" in run(path)[2]
+    assert "faster than a human" in measured(path, "--force")["warnings"][0]
+
+
 def test_a_flat_signal_is_refused(run, tmp_path):
     np.savetxt(tmp_path / "flat.csv", np.zeros(5000), fmt="%d", header="ECG", comments="")
     status, out, err = run(tmp_path / "flat.csv", "--fs", 250)

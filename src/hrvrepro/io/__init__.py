@@ -86,18 +86,42 @@ def read(
     """Read an ECG as a Recording, or intervals or beat times as an RRSeries.
 
     The formats are WFDB, EDF, BDF, BIOPAC .acq, FIT, MATLAB, workbooks, BIDS physio and text tables,
-    also when compressed. The result's `notes` say what was found, and its `clock` when it started.
-    What a file leaves open raises InputError, which names the option that settles it:
+    also when compressed. What a file leaves open raises InputError, which names the option that settles it.
 
-    fs           sampling rate in Hz of an ECG, or of beats given as sample numbers
-    channel      name of the channel or column, or its number from 1
-    kind         what a text file holds: "ecg", "rr" or "beats"
-    unit         of intervals or beat times: "s", "ms" or "samples"
-    encoding     of a text file, such as "cp949"
-    decimal      "." or ","
-    time_column  name or number of the column of times, or "none" to read without one
-    block        which sheet of a workbook, or which block of a file whose header repeats, from 1
-    force        read what seems not to be a human ECG or its intervals, with a warning in `notes`
+    Parameters
+    ----------
+    path
+        The file.
+    fs
+        Sampling rate in Hz of an ECG, or of beats given as sample numbers.
+    channel
+        Name of the channel or column, or its number from 1.
+    kind
+        What a text file holds: "ecg", "rr" or "beats".
+    unit
+        Of intervals or beat times: "s", "ms" or "samples".
+    encoding, decimal
+        Of a text file, such as "cp949"; and "." or ",".
+    time_column
+        Name or number of the column of times, or "none" to read without one.
+    block
+        Which sheet of a workbook, or which block of a file whose header repeats, from 1.
+    force
+        Read what seems not to be a human ECG or its intervals, with a warning in `notes`.
+
+    Returns
+    -------
+    Recording or RRSeries
+        Its `notes` say what was found, and its `clock` when it started.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = Path(folder, "rr.txt").write_text("RR (ms)\\n812\\n790\\n805\\n")
+    ...     hrvrepro.read(Path(folder, "rr.txt")).rr_ms
+    array([812., 790., 805.])
     """
     options = Options.of(
         {"fs": fs, "channel": channel, "kind": kind, "unit": unit, "force": force}

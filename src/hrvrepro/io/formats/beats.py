@@ -33,6 +33,22 @@ def write_beats(path: str | os.PathLike[str], rr: RRSeries) -> None:
 
     Rows may be deleted, added or changed, in any order. A row marked `gap` says that beats were
     not seen between the beats on either side of its time.
+
+    Parameters
+    ----------
+    path
+        The file to write. One that exists is replaced.
+    rr
+        The intervals.
+
+    Examples
+    --------
+    >>> import hrvrepro
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     hrvrepro.write_beats(Path(folder, "beats.csv"), hrvrepro.RRSeries.of([800, 1000]))
+    ...     hrvrepro.read(Path(folder, "beats.csv")).times_s
+    array([0.8, 1.8])
     """
     rows: list[tuple[float, str, float | str, float | str]] = []
     last_s = -np.inf
