@@ -5,11 +5,10 @@ import pytest
 from scipy import signal
 
 from hrvrepro.hrv.timefreq import optimal, time_frequency
-from hrvrepro.simulate import pola
 
 STEPS = np.arange(128)
 SIGNALS = {
-    "x3": pola.x3(),
+    "chirp": np.cos(0.004 * STEPS**2),
     "tones": np.sin(0.2 * np.pi * STEPS) + np.sin(0.6 * np.pi * STEPS),
     "noise": np.random.default_rng(0).normal(size=128),
 }
