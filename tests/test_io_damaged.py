@@ -15,7 +15,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.io import source_files
 from hrvrepro.signals import Recording
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning:wfdb")
 EXAMPLES = int(os.environ.get("HRVREPRO_DAMAGED_EXAMPLES", 25))
 
 
@@ -140,7 +140,7 @@ def test_damaged_sheets(folder):
             assert str(path) in str(error)
             outcomes.add("refused")
         else:
-            assert all(row.subject and row.file.is_file() for row in found)
+            assert all(row.subject and source_files(row.file)[0].is_file() for row in found)
             assert anywhere or found[0] == first
             outcomes.add("read")
 

@@ -195,8 +195,10 @@ def test_fit_faults(tmp_path):
     assert read(path).rr_ms.tolist() == RR[: len(read(path))].tolist()
     assert "cut short" in str(read(path).notes) and "UTC" in str(read(path).notes)
     path.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
-    with pytest.raises(InputError, match="damaged"):
-        read(path)
+    assert "Warning: its checksum" in str(read(path).notes)
+    path.write_bytes(fit_file(activity(every_s=5, silent=range(0, 99, 9))))
+    assert read(path).rr_ms.tolist() == RR[~np.isin(np.ceil(BEATS), range(0, 99, 9))].tolist()
+    assert read(path).n_gaps or "Warning" in str(read(path).notes)
     path.write_bytes(fit_file(activity(silent=range(999))))
     with pytest.raises(InputError, match="without beat-to-beat intervals"):
         read(path)
@@ -323,6 +325,7 @@ NOISE = bytes(range(256))
         ("a.eeg", NOISE, "BrainVision"),
         ("a.ecg", b"ISHNE1.0" + NOISE, "ISHNE"),
         ("a", bytes(128) + b"DICM" + NOISE, "DICOM"),
+        ("a_physio.tsv.gz", gzip.compress(RR_TEXT), r"without its sidecar, a_physio\.json"),
         ("a.adicht", NOISE, "LabChart"),
         ("a.dat", NOISE, r"WFDB.*\.hea"),
         ("a.csv", b"%PDF-1.7\n" + RR_TEXT, "PDF"),

@@ -152,6 +152,32 @@ def test_other_annotations_are_not_beats(load, header, row, options):
     assert (series.rr_ms == pytest.approx(RR[1:]), series.n_gaps) == (True, 0)
 
 
+@pytest.mark.parametrize(
+    ("header", "marks"),
+    [("time,label", {0: "", 0.4: "noise"}), ("", {0: "L", 0.4: "~"}), ("time,wave", {-0.15: "P", 0: "R", 0.3: "T"})],
+)
+def test_labels_without_an_n(load, header, marks):
+    rows = [(f"{t + after:.3f}", label) for t in BEATS for after, label in marks.items()]
+    assert load(header, rows).rr_ms == pytest.approx(RR[1:])
+
+
+@pytest.mark.parametrize("phases", [("R", "T"), ("normal", "noise")])
+def test_phases_are_not_labels_of_beats(load, phases):
+    assert load("rr,label", [(rr, phases[i // 110]) for i, rr in enumerate(RR)]).rr_ms.tolist() == RR.tolist()
+
+
+def test_a_lone_signal_of_another_sensor_is_not_a_list_of_intervals(load):
+    with pytest.raises(InputError, match="pulse wave"):
+        load("PPG", PULSE)
+    with pytest.raises(InputError, match="no column is named as an ECG"):
+        load("EDA", PULSE / 1000)
+
+
+def test_a_timer_may_start_again(load):
+    recording = load("timestamp,ecg", [((60000 + 4 * i) % 2**16, value) for i, value in enumerate(ECG)])
+    assert (recording.fs_hz, recording.ecg.tolist()) == (250, ECG.tolist())
+
+
 def test_labels_in_a_list_of_intervals(load):
     rows = [(rr, "N") for rr in RR]
     rows[5:6] = [(300, "+"), (RR[5] - 300, "N")]
@@ -168,6 +194,9 @@ PACKED = {
     "column": ("RR", lambda at, rr: "\n".join(map(str, filled(rr, 65535)))),
     "bare column in s": ("", lambda at, rr: "\n".join(str(x / 1000) for x in filled(rr, 65535))),
     "column with zeros": ("RR", lambda at, rr: "\n".join(map(str, filled(rr, 0)))),
+    "column with nines": ("RR", lambda at, rr: "\n".join(map(str, filled(rr, 9999)))),
+    "bare rows": ("", lambda at, rr: "|".join(str(x / 1000) for x in filled(rr, 65535))),
+    "lone tuple": ("RR", lambda at, rr: str(tuple(filled(rr, None)))),
     "cell": ("message,RR", lambda at, rr: "hrv," + "|".join(str(x / 1000) for x in filled(rr, 65535))),
     "lone cell": ("RR", lambda at, rr: "|".join(map(str, filled(rr, 65535)))),
     "tuple": ("time,rr", lambda at, rr: f'{at},"{tuple(filled(rr, None))}"'),

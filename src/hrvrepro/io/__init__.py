@@ -158,7 +158,7 @@ def _read(path: Path, options: Options) -> Recording | RRSeries:
         raise InputError("no such file.")
     path = header_of(path) or bids.table_of(path) or path
     start = _start_of(path)
-    sidecar = bids.bids_hints(path)
+    sidecar = bids.bids_hints(path, options)
     if not is_packed(start) or is_workbook(path):
         return _read_unpacked(path, options, sidecar)
     refuse_foreign(start, path.suffix)

@@ -17,7 +17,7 @@ import numpy as np
 from hrvrepro import limits
 from hrvrepro.errors import InputError
 from hrvrepro.files import write_text
-from hrvrepro.io.meaning.channels import words
+from hrvrepro.io.meaning.channels import is_unit, words
 from hrvrepro.io.series.intervals import LONGEST_INTERVAL_S
 from hrvrepro.io.text import cells
 from hrvrepro.io.text.lines import Source
@@ -122,11 +122,14 @@ def _rows(source: Source, header: str) -> Iterator[tuple[float, bool, float, flo
             continue
         row = cells.split(line, separator)
         when, label, *numbers = (row[i] if i is not None and i < len(row) else "" for i in places)
+        when = re.sub(r"(?<=\d) ?s$", "", when)
+        if is_unit(when):
+            continue
         if when.lower() == "gap":
             when, label = "", when
         is_gap = label.lower() == "gap"
         try:
-            time_s, rr_ms, skew_ms = (cells.number(cell, ",") for cell in (when, *numbers))
+            time_s, rr_ms, skew_ms = (cells.number(cell.removesuffix("ms").strip(), ",") for cell in (when, *numbers))
             if not (is_gap or (abs(time_s) < 1e12 and label.lower() in ("beat", ""))):
                 raise ValueError
         except ValueError:
@@ -144,7 +147,7 @@ def _gap_times_s(times_s: Floats, is_gap: np.ndarray) -> Floats:
 
 
 def _clock(header: str) -> WallClock:
-    if match := re.search(rf"(?i){_CLOCK}([-\dT:.]+)", header):
+    if match := re.search(rf"(?i){_CLOCK}([-\dT]+:[\d:.]+)", header):
         with suppress(ValueError):
             return (datetime if "-" in match[1] else time).fromisoformat(match[1]).replace(tzinfo=None)
     return None

@@ -9,6 +9,7 @@ from typing import Any
 from hrvrepro import limits
 from hrvrepro.errors import InputError
 from hrvrepro.io.meaning import channels
+from hrvrepro.io.options import Options
 from hrvrepro.io.text.dialects import Hints
 
 _TABLE = re.compile(r"(?i)(.+)\.tsv(\.gz)?")
@@ -36,11 +37,16 @@ def sidecars(table: Path) -> list[Path]:
     ]
 
 
-def bids_hints(table: Path) -> Hints | None:
+def bids_hints(table: Path, options: Options) -> Hints | None:
     """None for a file without a sidecar."""
     files = sidecars(table)
     about: dict[str, Any] = {}
     if not files:
+        if table.name.endswith("_physio.tsv.gz") and options == Options(force=options.force):
+            raise InputError(
+                f"is BIDS physio without its sidecar, {table.name.removesuffix('.tsv.gz')}.json. "
+                "Put that beside it, or give the ECG's column with --channel and its rate with --fs."
+            )
         return None
     with suppress(ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError):
         for file in files:

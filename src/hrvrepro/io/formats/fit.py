@@ -48,10 +48,11 @@ def read_fit(path: Path, options: Options) -> RRSeries:
                     n_stamped = len(rr_ms)
                 elif frame.name == "activity" and stamp and raw.get("local_timestamp"):
                     zone_s = raw["local_timestamp"] - stamp
-    except fitdecode.FitEOFError:
+    except (fitdecode.FitEOFError, fitdecode.FitCRCError) as error:
         if not rr_ms:
             raise
-        notes.append("cut short: the intervals up to the cut were read")
+        is_cut = isinstance(error, fitdecode.FitEOFError)
+        notes.append("cut short, and read up to the cut" if is_cut else "Warning: its checksum fails, so it may be damaged")
     if not rr_ms:
         raise InputError(
             f"is a FIT file without beat-to-beat intervals: at most it {HEART_RATE_ONLY}. "
@@ -70,4 +71,11 @@ def read_fit(path: Path, options: Options) -> RRSeries:
             zone_s = 0
             notes.append(wallclock.UTC_NOTE)
         table = replace(table, clock=wallclock.shifted(_DAY_0, round(zone_s / 900) * 900))
-    return as_intervals(table, replace(options, unit="ms"), notes)
+    options = replace(options, unit="ms")
+    try:
+        return as_intervals(table, options, list(notes))
+    except InputError:
+        if not timed:
+            raise
+    notes.append("Warning: the intervals do not fit the records' times, so lost beats cannot be seen")
+    return as_intervals(replace(table, parts=[Part(part.values)], clock=None), options, notes)

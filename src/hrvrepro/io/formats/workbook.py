@@ -1,4 +1,4 @@
-"""Excel and OpenDocument workbooks. A sheet is turned into text, and then read as any other table."""
+"""Excel workbooks. A sheet is turned into text, and then read as any other table."""
 
 import os
 import re
@@ -24,12 +24,12 @@ _ABOUT_TEXT = ("text table", "encoding", "separated by", "one column")
 
 
 def is_workbook(path: str | os.PathLike[str]) -> bool:
-    """Whether a file is an .xlsx, .xls or .ods workbook, whatever its name. Never raises."""
+    """Whether a file is an .xlsx or .xls workbook, whatever its name. Never raises."""
     with suppress(Exception), Path(path).open("rb") as file:
-        start = file.read(100)
+        start = file.read(4)
         if start.startswith(b"PK"):
             return (
-                b"opendocument.spreadsheet" in start or "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
+                "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
             )
         return start.startswith(b"\xd0\xcf\x11\xe0")
     return False

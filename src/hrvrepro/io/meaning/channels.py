@@ -183,6 +183,11 @@ def is_other_signal(name: str) -> bool:
     return not is_ecg(name) and (is_heart_rate(name) or is_pulse(name) or bool(_OTHER.search(words(name))))
 
 
+def is_other_wave(name: str) -> bool:
+    """The name of a sensor, which no title of an ECG or of intervals would be."""
+    return bool(re.fullmatch(r"(eeg|emg|eog|eda|gsr|resp(iration)?|rsp|temp(erature)?|spo2)\d*( m?v)?", words(name)))
+
+
 def listing(names: Sequence[str]) -> str:
     shown = [f"{number} {name[:40]!r}" if name else str(number) for number, name in enumerate(names[:40], 1)]
     return ", ".join(shown) + (", ..." if len(names) > 40 else "")

@@ -9,7 +9,7 @@ import numpy as np
 
 from hrvrepro.errors import InputError
 from hrvrepro.io.meaning import channels, labels
-from hrvrepro.io.meaning.values import HEART_RATE_ONLY, are_rate_sized, is_packet, is_ramp, rises, unpadded
+from hrvrepro.io.meaning.values import HEART_RATE_ONLY, are_rate_sized, is_packet, is_padded, is_ramp, rises, unpadded
 from hrvrepro.io.options import Options
 from hrvrepro.io.text import cells
 from hrvrepro.io.text.layout import NUMBER, STAMP, TEXT, Layout
@@ -117,6 +117,8 @@ def packet_columns(columns: list[Column], layout: Layout) -> range:
     These have no name or a numbered one, and the last is filled in some rows and not in their neighbours.
     """
     first = next((column for column in columns if channels.is_interval(column.name)), None)
+    if not any(column.name for column in columns) and is_padded(columns[-1].values):
+        first = next((column for column in columns if len(column.values) and not column.rises), None)
     if first is None or not (sizes := unpadded(first.values.tolist())):
         return range(0)
     stop = first.index + 1
@@ -141,7 +143,7 @@ def choose_signal(
         column = columns[channels.find_channel(names, options.channel)]
         return column, options.kind or _named_kind(column)
     numeric = [column for column in columns if len(column.values)]
-    if len(numeric) == 1 == len(columns):
+    if len(numeric) == 1 == len(columns) and (options.kind or not channels.is_other_wave(names[0])):
         return numeric[0], options.kind or _named_kind(numeric[0])
     for kind in [options.kind] if options.kind else ["ecg", "rr", "beats"]:
         named = [column for column in numeric if _named_kind(column) == kind]

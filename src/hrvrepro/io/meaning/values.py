@@ -11,6 +11,7 @@ HEART_RATE_ONLY = (
     "holds heart rate, which is averaged, so HRV cannot be computed from it. Export RR intervals or the ECG"
 )
 _NO_VALUE = (65535, 65.535, 2**32 - 1)  # all bits set, in ms or s: how FIT and others mark an empty place
+_TOPS = (9999, 32767, 99999, 9.999, 32.767)  # may also be real waits for a beat
 _WINDOW = 400  # samples that hold a QRS complex at usual rates
 
 
@@ -28,7 +29,8 @@ def stand_ins(intervals: Floats) -> tuple[Bools, bool]:
     >>> [stand_ins(np.array(values * 9))[1] for values in ([800, 0, 0, 810, 790, 0], [800, 0, 810, 790, 0])]
     [True, False]
     """
-    found = np.isin(intervals, (0, -1, *_NO_VALUE))
+    often = [value for value in _TOPS if np.mean(intervals == value) > 0.2]
+    found = np.isin(intervals, (0, -1, *_NO_VALUE, *often))
     resumes = np.flatnonzero(found[:-1] > found[1:]) + 1
     if len(resumes) < max(3, 0.1 * np.count_nonzero(~found)):
         return found, False
@@ -42,6 +44,10 @@ def is_packet(values: list[float]) -> bool:
 
 def unpadded(values: list[float]) -> list[float]:
     return [value for value in values if value > 0 and value not in _NO_VALUE]
+
+
+def is_padded(values: Floats) -> bool:
+    return bool(np.isin(values, _NO_VALUE).any())
 
 
 def are_rate_sized(values: Floats) -> bool:
@@ -70,7 +76,8 @@ def infer_kind(values: Floats, name: str, step_s: float | None, fs_hz: float | N
             raise InputError("holds evenly spaced times and no signal. If they are beats, give --kind beats.")
         return "beats"
     is_wave = looks_like_ecg(values)
-    if (step_s is not None and step_s < 0.05) or (fs_hz and channels.is_pulse(name)):
+    is_pulse = channels.is_pulse(name) and not (channels.is_heart_rate(name) and are_rate_sized(values))
+    if (step_s is not None and step_s < 0.05) or (is_pulse and (fs_hz or steps.std() < 0.3 * values.std())):
         return "ecg"
     if are_interval_sized(values) and not is_wave:
         if fs_hz is None:

@@ -8,7 +8,7 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.io.meaning import channels, human
 from hrvrepro.io.meaning.columns import Column
-from hrvrepro.io.meaning.values import HEART_RATE_ONLY, infer_kind, stand_ins
+from hrvrepro.io.meaning.values import HEART_RATE_ONLY, are_rate_sized, infer_kind, stand_ins
 from hrvrepro.io.options import Options
 from hrvrepro.io.series import intervals, timing, wallclock
 from hrvrepro.io.series.waveform import recording, stated_rate_hz, with_gaps
@@ -55,9 +55,9 @@ def table_of(
     if time and epoch_s and not unit_s and timing.typical_step(time.values[:300]) == 1:
         unit_s = epoch_s
     counted = bool(time and time.counts)
-    if counted:
+    if time and not time.stamped and not epoch_s:
         parts = [
-            replace(part, times=timing.counted_on(part.times)) for part in parts if part.times is not None
+            replace(part, times=timing.counted_on(part.times, counted)) for part in parts if part.times is not None
         ]
     table = Table(parts, signal.name, unit, fs_hz, unit_s, timed.stamped or epoch_s is not None, counted)
     for column in (
@@ -194,9 +194,10 @@ def _lost_between(before: Part, part: Part, step: float, fs_hz: float, notes: li
 def as_intervals(table: Table, options: Options, notes: list[str]) -> RRSeries:
     if not options.unit and (ticks_hz := channels.ticks_hz(table.name)):
         options = replace(options, unit="samples", fs=ticks_hz)
-    if channels.is_heart_rate(table.name) and not (channels.is_interval(table.name) or options.unit):
+    is_rate = channels.is_heart_rate(table.name) and not channels.is_interval(table.name)
+    if is_rate and are_rate_sized(table.parts[0].values[table.parts[0].values > 0]):
         raise InputError(
-            f"{HEART_RATE_ONLY}. If the column holds intervals despite its name, give their --unit."
+            f"{HEART_RATE_ONLY}."
         )
     is_timed = table.parts[0].times is not None and not table.counted
     if channels.is_ticks(table.name) and not options.unit and not is_timed:

@@ -25,17 +25,20 @@ def fresh_rows(times: Floats) -> Ints:
     return rows[np.diff(times[rows], prepend=np.nan) != 0]
 
 
-def counted_on(counter: Floats) -> Floats:
-    """Count on where a counter starts again at its top: after at most 1000 rows, or at a power of two."""
+def counted_on(counter: Floats, of_rows: bool) -> Floats:
+    """Count on where a counter starts again at its top.
+
+    A timer does so after 16, 24 or 32 bits; a counter of rows at any power of two, or within 1000 rows.
+    """
+    if not (counter[1:] < counter[:-1]).any():
+        return counter
     known = np.flatnonzero(~np.isnan(counter))
     steps = np.diff(counter[known])
-    if not (steps < 0).any():
-        return counter
     first = counter[known].min() if counter[known].min() == 1 else 0
     period = counter[known].max() - first + 1
     power = 2 ** np.ceil(np.log2(max(period, 1)))
     period = power if period > 0.99 * power else period
-    if period > 1000 and period != power:
+    if not (period in (2**16, 2**24, 2**32) or (of_rows and (period <= 1000 or period == power))):
         return counter
     turns = np.zeros(len(counter))
     turns[known[1:]] = steps < -period / 2

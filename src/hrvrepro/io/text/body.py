@@ -83,6 +83,7 @@ class Body:
         self.by_line = (
             self.label is not None or len(packet) > 1 or (self.runs_on and layout.n_cells > packet.stop)
         )
+        self.only_r = self.label is not None and labels.marks_waves([row[self.label] for row in layout.sample])
         self.clock = Clock()
         self.n_not_beats, self.carried = 0, 0.0
         self.text: list[str] = []
@@ -253,7 +254,7 @@ class Body:
     def _labelled(self, values: list[float], label: str) -> list[float]:
         """Leave out a row that is no beat. In a list of intervals, its time belongs to the next one."""
         is_fault = labels.is_fault(label)
-        if not (is_fault or labels.is_remark(label)):
+        if not (is_fault or labels.is_remark(label) or (self.only_r and label != "R")):
             carried, self.carried = self.carried, 0.0
             return [values[0] + carried, *values[1:]] if values else []
         self.n_not_beats += 1

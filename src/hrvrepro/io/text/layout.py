@@ -95,6 +95,7 @@ def _without_lists(
         lists = [cells.number_list(text) for text in texts if not cells.is_number(text)]
         packets = [unpadded(values) for values in lists if values]
         varies = len({*map(len, packets)}) > 1 or len(packets) < 0.9 * len(texts) or packets != lists
+        varies = varies or "None" in "".join(texts)
         if len(packets) > 0.3 * len(texts) and varies and np.mean([*map(is_packet, packets)]) > 0.9:
             if separator == ONE_COLUMN and any(mark in headers[-1] for mark in "\t;,|"):
                 break
@@ -175,6 +176,9 @@ def _comma_or_one_column(lines: list[str], decimal: str | None, n_named: int) ->
     padded = any(re.match(r"0\d", row[-1]) or row[0] == "-0" for row in rows)
     if padded or sum(len(row) == 1 for row in rows) > 0.05 * len(rows) + 1:
         return ONE_COLUMN
+    titles = [split(line.rstrip(", "), ",") for line in lines[max(first - 3, 0) : first]]
+    if any(len(names) == 2 and all(map(_names_a_series, names)) for names in titles):
+        return ","
     if decimal or (len(above) == 2 and not channels.is_unit(above[1]) and any(map(channels.is_known, above))):
         return ","
     wholes = [cells.number(row[0]) for row in rows if cells.is_number(row[0])]
@@ -187,6 +191,11 @@ def _comma_or_one_column(lines: list[str], decimal: str | None, n_named: int) ->
         "rows such as 12,345 may be one value with a decimal comma, or two columns. "
         "Give --decimal comma for the first, or --decimal point for the second."
     )
+
+
+def _names_a_series(name: str) -> bool:
+    tests = (channels.is_time, channels.is_interval, channels.is_ecg)
+    return any(test(name) for test in tests) and not channels.is_unit(name)
 
 
 def _first_row(lines: Sequence[str], filled: list[int], separator: str, types: list[str]) -> int:

@@ -38,7 +38,11 @@ _DATE_ORDERS = (
 
 
 def ascii_stamp(cell: str) -> str:
-    """Korean and Chinese Windows write the half of the day before the time."""
+    """East Asian stamps have words in their dates and before the time; JavaScript's end in a zone's name."""
+    cell = cell.partition(" (")[0] if "GMT" in cell else cell
+    if cell.isascii():
+        return cell
+    cell = re.sub("[日일]", "", re.sub("[年月년월] ?", "-", cell))
     return (
         cell.replace("오전", "AM")
         .replace("오후", "PM")
@@ -49,7 +53,7 @@ def ascii_stamp(cell: str) -> str:
 
 
 def is_stamp(cell: str) -> bool:
-    return ":" in cell and len(cell) < STAMP_BYTES and bool(_STAMP.fullmatch(ascii_stamp(cell)))
+    return ":" in cell and len(stamp := ascii_stamp(cell)) < STAMP_BYTES and bool(_STAMP.fullmatch(stamp))
 
 
 class Clock:
