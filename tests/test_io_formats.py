@@ -195,10 +195,10 @@ def test_fit_faults(tmp_path):
     assert read(path).rr_ms.tolist() == RR[: len(read(path))].tolist()
     assert "cut short" in str(read(path).notes) and "UTC" in str(read(path).notes)
     path.write_bytes(content[:-1] + bytes([content[-1] ^ 1]))
-    assert "Warning: its checksum" in str(read(path).notes)
+    assert "its checksum" in str(read(path).notes)
     path.write_bytes(fit_file(activity(every_s=5, silent=range(0, 99, 9))))
     assert read(path).rr_ms.tolist() == RR[~np.isin(np.ceil(BEATS), range(0, 99, 9))].tolist()
-    assert read(path).n_gaps or "Warning" in str(read(path).notes)
+    assert read(path).n_gaps or "cannot be seen" in str(read(path).notes)
     path.write_bytes(fit_file(activity(silent=range(999))))
     with pytest.raises(InputError, match="without beat-to-beat intervals"):
         read(path)

@@ -154,7 +154,11 @@ def test_other_annotations_are_not_beats(load, header, row, options):
 
 @pytest.mark.parametrize(
     ("header", "marks"),
-    [("time,label", {0: "", 0.4: "noise"}), ("", {0: "L", 0.4: "~"}), ("time,wave", {-0.15: "P", 0: "R", 0.3: "T"})],
+    [
+        ("time,label", {0: "", 0.4: "noise"}),
+        ("", {0: "L", 0.4: "~"}),
+        ("time,wave", {-0.15: "P", 0: "R", 0.3: "T"}),
+    ],
 )
 def test_labels_without_an_n(load, header, marks):
     rows = [(f"{t + after:.3f}", label) for t in BEATS for after, label in marks.items()]

@@ -106,7 +106,10 @@ RR_LAYOUTS = {
     "phases named by letters": ("rr,phase\n", lambda i, t, rr: f"{rr},{'ABCD'[i // 60]}"),
     "a voltage beside": ("time,V,RR\n", lambda i, t, rr: f"{t:.3f},3.{i % 7},{rr}"),
     "stamps, units, commas": ("timestamp,rr,\nms,ms,\n", lambda i, t, rr: f"{(EPOCH + t) * 1000:.0f},{rr},"),
-    "javascript": ("time,rr\n", lambda i, t, rr: f"{when(t):%a %b %d %Y %X} GMT+0100 (Central European Time),{rr}"),
+    "javascript": (
+        "time,rr\n",
+        lambda i, t, rr: f"{when(t):%a %b %d %Y %X} GMT+0100 (Central European Time),{rr}",
+    ),
     "chinese": ("时间,RR间期(毫秒)\n", lambda i, t, rr: f"{when(t):%Y年%m月%d日 %H:%M:%S},{rr}"),
     "zephyr": ("Time,RtoR\n", lambda i, t, rr: f"{when(t):%d/%m/%Y %H:%M:%S.%f},{rr}"),
     "excel days": ("Time,RR\n", lambda i, t, rr: f"{45322.5 + t / 86400:.10f},{rr}"),

@@ -14,7 +14,7 @@ MAX_COLUMNS = 2000  # of a table, or channels of a binary file
 MAX_HEADER_BYTES = 10**7  # of a WFDB header or a JSON sidecar
 MAX_CELLS = 30_000_000  # of a workbook's sheet, counting the empty ones above and left of the last
 MAX_FIT_BYTES = 10**8
-MAX_UNPACKED_RATIO = 100  # of a compressed file or a workbook; recordings reach about 20
+MAX_UNPACKED_RATIO = 100  # of a compressed file or a workbook
 FREE_UNPACKED_BYTES = 5 * 10**7  # allowed whatever the ratio
 
 # Configs and each paper.yaml. The bounds of single settings are in the schemas.

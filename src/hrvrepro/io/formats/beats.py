@@ -129,7 +129,9 @@ def _rows(source: Source, header: str) -> Iterator[tuple[float, bool, float, flo
             when, label = "", when
         is_gap = label.lower() == "gap"
         try:
-            time_s, rr_ms, skew_ms = (cells.number(cell.removesuffix("ms").strip(), ",") for cell in (when, *numbers))
+            time_s, rr_ms, skew_ms = (
+                cells.number(cell.removesuffix("ms").strip(), ",") for cell in (when, *numbers)
+            )
             if not (is_gap or (abs(time_s) < 1e12 and label.lower() in ("beat", ""))):
                 raise ValueError
         except ValueError:

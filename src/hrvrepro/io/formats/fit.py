@@ -52,7 +52,9 @@ def read_fit(path: Path, options: Options) -> RRSeries:
         if not rr_ms:
             raise
         is_cut = isinstance(error, fitdecode.FitEOFError)
-        notes.append("cut short, and read up to the cut" if is_cut else "Warning: its checksum fails, so it may be damaged")
+        notes.append(
+            "cut short, and read up to the cut" if is_cut else "its checksum fails, so it may be damaged"
+        )
     if not rr_ms:
         raise InputError(
             f"is a FIT file without beat-to-beat intervals: at most it {HEART_RATE_ONLY}. "
@@ -77,5 +79,5 @@ def read_fit(path: Path, options: Options) -> RRSeries:
     except InputError:
         if not timed:
             raise
-    notes.append("Warning: the intervals do not fit the records' times, so lost beats cannot be seen")
+    notes.append("the intervals do not fit the records' times, so lost beats cannot be seen")
     return as_intervals(replace(table, parts=[Part(part.values)], clock=None), options, notes)

@@ -51,7 +51,12 @@ FOREIGN = (
     ("a picture", rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*", "", "Export the recording's numbers"),
     ("a PDF document", rb"%PDF", "", "Export the recording's numbers as CSV"),
     ("a text document", rb"\{\\rtf", ".docx .odt .doc", "Save the table as CSV"),
-    ("an OpenDocument, Apple Numbers or binary Excel workbook", None, ".ods .numbers .xlsb", "Save it as .xlsx or CSV"),
+    (
+        "an OpenDocument, Apple Numbers or binary Excel workbook",
+        None,
+        ".ods .numbers .xlsb",
+        "Save it as .xlsx or CSV",
+    ),
     (
         "a RAR, 7z, Zstandard or tar archive",
         rb"(?s)Rar!\x1a|7z\xbc\xaf|\x28\xb5\x2f\xfd|.{257}ustar",

@@ -28,9 +28,7 @@ def is_workbook(path: str | os.PathLike[str]) -> bool:
     with suppress(Exception), Path(path).open("rb") as file:
         start = file.read(4)
         if start.startswith(b"PK"):
-            return (
-                "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
-            )
+            return "xl/workbook.xml" in zipfile.ZipFile(file).namelist()
         return start.startswith(b"\xd0\xcf\x11\xe0")
     return False
 

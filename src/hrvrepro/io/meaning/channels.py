@@ -185,7 +185,9 @@ def is_other_signal(name: str) -> bool:
 
 def is_other_wave(name: str) -> bool:
     """The name of a sensor, which no title of an ECG or of intervals would be."""
-    return bool(re.fullmatch(r"(eeg|emg|eog|eda|gsr|resp(iration)?|rsp|temp(erature)?|spo2)\d*( m?v)?", words(name)))
+    return bool(
+        re.fullmatch(r"(eeg|emg|eog|eda|gsr|resp(iration)?|rsp|temp(erature)?|spo2)\d*( m?v)?", words(name))
+    )
 
 
 def listing(names: Sequence[str]) -> str:

@@ -9,7 +9,15 @@ import numpy as np
 
 from hrvrepro.errors import InputError
 from hrvrepro.io.meaning import channels, labels
-from hrvrepro.io.meaning.values import HEART_RATE_ONLY, are_rate_sized, is_packet, is_padded, is_ramp, rises, unpadded
+from hrvrepro.io.meaning.values import (
+    HEART_RATE_ONLY,
+    are_rate_sized,
+    is_packet,
+    is_padded,
+    is_ramp,
+    rises,
+    unpadded,
+)
 from hrvrepro.io.options import Options
 from hrvrepro.io.text import cells
 from hrvrepro.io.text.layout import NUMBER, STAMP, TEXT, Layout

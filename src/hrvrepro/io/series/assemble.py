@@ -57,7 +57,9 @@ def table_of(
     counted = bool(time and time.counts)
     if time and not time.stamped and not epoch_s:
         parts = [
-            replace(part, times=timing.counted_on(part.times, counted)) for part in parts if part.times is not None
+            replace(part, times=timing.counted_on(part.times, counted))
+            for part in parts
+            if part.times is not None
         ]
     table = Table(parts, signal.name, unit, fs_hz, unit_s, timed.stamped or epoch_s is not None, counted)
     for column in (
@@ -196,9 +198,7 @@ def as_intervals(table: Table, options: Options, notes: list[str]) -> RRSeries:
         options = replace(options, unit="samples", fs=ticks_hz)
     is_rate = channels.is_heart_rate(table.name) and not channels.is_interval(table.name)
     if is_rate and are_rate_sized(table.parts[0].values[table.parts[0].values > 0]):
-        raise InputError(
-            f"{HEART_RATE_ONLY}."
-        )
+        raise InputError(f"{HEART_RATE_ONLY}.")
     is_timed = table.parts[0].times is not None and not table.counted
     if channels.is_ticks(table.name) and not options.unit and not is_timed:
         raise InputError(

@@ -83,7 +83,9 @@ class Body:
         self.by_line = (
             self.label is not None or len(packet) > 1 or (self.runs_on and layout.n_cells > packet.stop)
         )
-        self.only_r = self.label is not None and labels.marks_waves([row[self.label] for row in layout.sample])
+        self.only_r = self.label is not None and labels.marks_waves(
+            [row[self.label] for row in layout.sample]
+        )
         self.clock = Clock()
         self.n_not_beats, self.carried = 0, 0.0
         self.text: list[str] = []

@@ -80,7 +80,7 @@ def read_text(path: Path, options: Options, sidecar: Hints | None = None) -> Rec
         if kind is None:
             kind = judge_kind(table, plan.wanted.signal, options)
             notes.append("the kind of signal was judged by its values (--kind overrules it)")
-            if plan.wanted.label is not None:
+            if kind != "ecg":  # labels and packets can only now be read as such
                 table, found = _table(plan, iter([head[first_row:]]), source.start + first_row, kind, options)
         if not whole:
             _check_size(source, table, kind, options)
