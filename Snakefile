@@ -17,8 +17,14 @@ include: "workflow/rules/common.smk"
 rule all:
     localrule: True
     input:
-        page=f"{OUT}/index.html",
-        data=plan.receipts,
+        made=plan.outputs,
+        verdicts=f"{OUT}/claims.csv",
+        data=list(map(plan.receipt, plan.public)),
+
+
+onstart:
+    if any(job.name == "write_report" for job in workflow.dag.needrun_jobs()):
+        mark_outdated(Path(OUT))
 
 
 include: "workflow/rules/data.smk"

@@ -1,8 +1,7 @@
-# Every choice that the pipeline makes. Edit this file, pass the keys that differ in a file of your
+# The choices that all studies share. Edit this file, pass the keys that differ in a file of your
 # own (`--configfile`), or set one at a time: `hrvrepro run --set stress_index.p=20`.
-# The defaults are the papers' values, or our reading where a paper is silent (marked "reading").
 
-# public (MIT-BIH, its noise stress test, GUDB and EEGMAT), simulated, or the path of a sample sheet.
+# public (MIT-BIH, noise, GUDB, EEGMAT and Office Tasks), simulated, or the path of a sample sheet.
 data: public
 # The studies to run. null means all that suit the data.
 studies: null
@@ -15,6 +14,7 @@ cache_dir: data
 
 download:
   timeout_s: 10  # silence after which a download is given up and tried again
+  patience_s: 180  # an outage is waited out for this long
   retries: 3     # further attempts at each file
 
 simulation:
@@ -29,6 +29,8 @@ simulation:
 
 # How every study treats the RR series of a cohort.
 recordings:
+  rest: rest              # the condition of a sample sheet that the papers' studies take as rest,
+  task: task              # and the one that they take as the task
   correction: none        # none, as in the papers; lipponen or threshold
   min_intervals: 20       # with fewer, a recording is left out with its pair, and reported
   max_gap_s: 5            # spectra bridge gaps up to this long, and use the longest part between longer ones
@@ -36,6 +38,11 @@ recordings:
   max_rmssd_inflation: 1.5  # if they raise its RMSSD by more than this factor,
   min_covered_pct: 85     # or if its intervals cover less than this share of its length
   exclude_flagged: false  # verdicts use all subjects, and the verdict without flagged ones stands beside
+  exclude_shifted: false  # true leaves out Office Tasks' subjects whose clock had to be moved by over 5 s
+  # For papers that name no estimator. welch has segments of 256 s, so a shorter series is one window.
+  # The others are welch_short (32 s), periodogram, ar (Burg, order 16) and lomb (Lomb-Scargle).
+  estimator: welch
+  detrend: none           # before those spectra: none, linear or smoothness (smoothness priors, λ = 500)
   # A band is withheld from shorter series. LF needs two cycles of 0.04 Hz, which a 1 min task just gives.
   shortest_s: {vlf: 270, lf: 50, hf: 30}
 

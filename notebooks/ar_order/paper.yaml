@@ -14,6 +14,10 @@ settings:
   lowest_hz: {type: number, exclusiveMinimum: 0, maximum: 0.04}
   highest_aic_order: count
   fixed_order: {type: [integer, "null"], minimum: 1}
+  like_aic_points: positive
+  close_peaks_hz: {type: number, minimum: 0.005, maximum: 0.2}
+  peak_prominence: share
+  peak_series: {type: integer, minimum: 2, maximum: 10000}
   known_spectra: {type: integer, minimum: 1, maximum: 10000}
   known_spectra_seed: seed
 
@@ -65,68 +69,119 @@ claims:
   slow_example:
     claim: The proposed order for the slow worked example
     measure: order
+    part_of: worked_orders
     published: *slow
     tolerance: 0
   fast_example:
     claim: The proposed order for the fast worked example
     measure: order
+    part_of: worked_orders
     published: *fast
     tolerance: 0
   text_181:
     claim: The proposed order for 181 intervals in 2 min
     measure: order
+    part_of: text_orders
     published: *at181
     tolerance: 0
   text_137:
     claim: The proposed order for 137 intervals in 2 min
     measure: order
+    part_of: text_orders
     published: *at137
     tolerance: 0
   fixed_order:
     claim: The fixed order (Eq. 4)
     measure: order
+    by: formula_claims
     published: *fixed
     tolerance: 0
   printed_count:
     claim: In Table 1, the subjects whose proposed order exceeds AIC's
     measure: subjects of ten
+    check: true
     published: 8
     tolerance: 0
+  resolves_peaks:
+    claim: The proposed order resolves peaks that AIC's order smooths away (Fig. 5)
+    measure: peaks per series that AIC misses, less those that the proposed order misses
+    published: resolves more
+    above: 0
+    by: resolution_claim
+    readings: [prefilter, highest_aic_order, close_peaks_hz, peak_prominence]
+  fewer_noise_peaks:
+    claim: The proposed order adds fewer noise peaks than the fixed order (Fig. 6)
+    measure: spurious peaks per series at the fixed order, less those at the proposed order
+    published: fewer
+    above: 0
+    by: noise_claim
+    readings: [prefilter, peak_prominence]
   exceeds_aic:
     claim: The proposed order exceeds AIC's
     measure: median difference in order
     published: higher
     test: wilcoxon
     direction: up
+    by: people_claims
+    readings: [prefilter, highest_aic_order]
   like_fixed:
     claim: The fixed and proposed orders give like powers
     measure: median absolute difference in LF (points)
     published: under 2 points
     test: wilcoxon
     direction: down
+    by: people_claims
+    readings: [prefilter]
+  like_aic:
+    claim: AIC's and the proposed order give like powers in 8 of 10 subjects (Table 1)
+    measure: 80th percentile of the difference in LF (points)
+    published: 8 of 10
+    test: binomial
+    direction: down
+    by: people_claims
+    readings: [prefilter, highest_aic_order, like_aic_points]
   steadier_than_aic:
     claim: The proposed spectrum changes less with record length than AIC's
     measure: median difference in power moved (points)
     published: less
     test: wilcoxon
     direction: down
+    by: people_claims
+    readings: [prefilter, highest_aic_order]
   steadier_than_fixed:
     claim: The proposed spectrum changes less with record length than the fixed order's
     measure: median difference in power moved (points)
     published: less
     test: wilcoxon
     direction: down
+    by: people_claims
+    readings: [prefilter]
   table_values:
     claim: The ten subjects' orders and powers (Tables 1 and 2)
     published: see Tables 1 and 2
     untestable: Their recordings were never published.
+
+combined:
+  worked_orders: {claim: Eq. 5 gives the orders of the two worked examples, by: formula_claims}
+  text_orders: {claim: "Eq. 5 gives the text's orders for 181 and 137 intervals", by: formula_claims}
+
+readings:
+  # The paper says that it filtered, so no filter is no reading. The sweep ar_spectra has that.
+  prefilter: {label: Low-pass filter, values: [once, zero_phase]}
+  highest_aic_order: {label: AIC's highest order, values: [30, 35, 40, 45, 50, 55, 60]}
+  # Any margin from 4.6 to 10.5 points makes 8 of the 10 printed subjects alike.
+  like_aic_points: {label: Margin for like powers (points), values: [5, 10]}
+  # The default of 0.01 Hz was set after 0.03 Hz proved so far apart that no rule missed a peak.
+  close_peaks_hz: {label: Distance between close peaks (Hz), values: [0.01, 0.02, 0.03, 0.05]}
+  peak_prominence: {label: Least prominence of a peak, values: [0.05, 0.1, 0.2]}
 
 assumptions:
   - AIC searches the orders from 1 to the lesser of 45 and N/2.
   - The 0.5 Hz filter runs once, forwards. It is skipped where the mean interval is 1 s or more.
   - An order below 1, or above two thirds of the intervals, is reported and not fitted.
   - LF and HF are percentages of the power from 0.015 to 0.4 Hz.
-  - Like powers means that LF differs by under 2 points, by Wilcoxon's test against 2.
+  - Like powers means that LF differs by under 2 points, by Wilcoxon's test against 2. Against
+    AIC the margin is 5 points, the least whole number that makes 8 of the paper's own 10 subjects alike.
   - A spectrum's change with length is the share of its power that moves between 0.005 Hz bins, averaged over
     the pairs of lengths.
   - The detector's baseline filter, threshold and search window are ours, since the paper gives no constants.

@@ -28,7 +28,7 @@ assumptions:
   - Every detector runs at the record's own rate, unless fs_hz is set.
   - Intervals come from resampling whole records.
   - The constants of robust were fitted to the tuning half of MIT-BIH and to the noise stress test. Only the
-    held-out half of MIT-BIH is new to it.
+    held-out half of MIT-BIH is new to it, alone and under muscle noise and wander.
 
 tables:
   totals: Pooled scores with 95% intervals.

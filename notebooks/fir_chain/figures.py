@@ -13,7 +13,7 @@ from hrvrepro.report.style import (
     mark_bands,
     shared_legend,
 )
-from hrvrepro.studies.cohort import PAIR, Measured
+from hrvrepro.studies.cohort import PAIR, Measured, Subject
 from hrvrepro.studies.settings import Settings
 
 _EDGES = {"drop": ("the paper's edges (drop)", ORANGE, "--"), "mirror": ("our edges (mirror)", BLUE, "-")}
@@ -39,11 +39,12 @@ def responses(design: Any) -> Figure:
 
 
 def spectra(measured: Measured[Any], settings: Settings) -> Figure:
-    """Subjects for whom the paper's own edges leave a spectrum go first."""
-    ranked = measured.examples(len(measured.results))
-    subjects = sorted(
-        ranked, key=lambda s: (s.key()["flagged"], measured.results[s]["drop", "task"].spectrum is None)
-    )[:2]
+    """The subjects of whom the paper's own edges leave most, among those with no flag."""
+
+    def rank(subject: Subject) -> tuple[bool, float]:
+        return subject.key()["flagged"], -min(measured.results[subject]["drop", c].length_s for c in PAIR)
+
+    subjects = sorted(measured.examples(len(measured.results)), key=rank)[:2]
     figure, panels = grid(len(subjects), 2, height=2.4, sharey="row")
     for row, subject in zip(panels, subjects, strict=True):
         for axes, condition in zip(row, PAIR, strict=True):

@@ -21,15 +21,20 @@ claims:
     measure: taps
     published: *baseline
     tolerance: 0
+    part_of: taps
   table2_taps:
     claim: Length of the DC filter (Table 2)
     measure: taps
     published: *dc
     tolerance: 0
+    part_of: taps
   phone:
     claim: The chain runs in real time on a phone
     published: real time
     untestable: The phone, its program and the sensor are not available. Our chain's throughput is in timings.csv.
+
+combined:
+  taps: {claim: Both filters have 345 taps (Tables 1 and 2)}
 
 assumptions:
   - The tap count is 3.44·fs/width, made odd, which gives the printed number for both filters.
@@ -56,4 +61,5 @@ tables:
 figures:
   fig04: Fig. 4. Impulse and frequency response of the baseline filter.
   fig06: Fig. 6. Impulse and frequency response of the DC filter.
-  fig07: Fig. 7. Rest and stress spectra of two subjects. The paper's edges give none from under 86 s.
+  fig07: Fig. 7. Rest and stress spectra of the two subjects with the longest recordings. The paper's edges give
+    none from under 86 s.

@@ -21,6 +21,7 @@ settings:
   threshold_scale: {enum: [squared, amplitude]}
   region_from: {enum: [start, end]}
   match_window_s: match_window
+  scored_records: {enum: [all, best, median]}
   drop_worst: {type: integer, minimum: 0, maximum: 47}
 
 fs_hz: 360
@@ -40,64 +41,96 @@ claims:
     measure: reference beats
     published: *beats
     tolerance: 0
+    check: true
   sensitivity_pct:
     claim: Sensitivity on MIT-BIH (Table 1)
     measure: Se (%)
     published: *se
     tolerance: 0.25
+    part_of: detection_scores
   predictivity_pct:
     claim: Positive predictivity on MIT-BIH (Table 1)
     measure: positive predictivity (%)
     published: *pp
     tolerance: 0.25
+    part_of: detection_scores
   error_pct:
     claim: Detection error rate on MIT-BIH (Table 1)
     measure: DER (%)
     published: *der
     tolerance: 0.25
+    part_of: detection_scores
   mean_hr_bpm:
     claim: Heart rate rises under stress
     measure: median change (beats/min)
     published: rises
     test: wilcoxon
     direction: up
+    same_as: mean_rr_ms
   mean_rr_ms:
     claim: Mean RR falls under stress
     measure: median change (ms)
     published: falls
     test: wilcoxon
     direction: down
+    distinct: Heart rate rises and mean RR falls under stress
+    by: stress_claims
+    readings: &detector [wavelet, drop_details, m, threshold_scale, region_from]
   sdnn_ms:
     claim: SDNN falls under stress
     measure: median change (ms)
     published: falls
     test: wilcoxon
     direction: down
+    by: stress_claims
+    readings: *detector
   rmssd_ms:
     claim: RMSSD falls under stress
     measure: median change (ms)
     published: falls
     test: wilcoxon
     direction: down
+    by: stress_claims
+    readings: *detector
   lf_hf:
     claim: LF/HF rises under stress
-    measure: median change
+    measure: median change in LF/HF
     published: rises
     test: wilcoxon
     direction: up
+    by: stress_claims
+    readings: [estimator, detrend, wavelet, drop_details, m, threshold_scale, region_from]
   table2_values:
     claim: The two subjects' 20 values (Table 2)
     published: see Table 2
     untestable: Their recordings were never published.
 
+combined:
+  detection_scores:
+    claim: The detector has Se 99.54%, +P 99.69% and DER 0.76% on MIT-BIH (Table 1)
+    by: score_claims
+    readings: [wavelet, drop_details, m, threshold_scale, region_from, scored_records]
+
+readings:
+  wavelet: {label: Wavelet, values: [db2, db4, db6]}
+  drop_details: {label: Detail levels dropped, values: [[1], [1, 2]]}
+  # No sum; the five points of Eq. 2; and 150 ms, as in Pan and Tompkins's detector.
+  m: {label: Squares summed in Eq. 3, values: [1, 5, 54]}
+  threshold_scale: {label: Scale of the 30% threshold, values: [squared, amplitude]}
+  region_from: {label: 360 ms counted from a region's, values: [start, end]}
+  scored_records: {label: Records scored, values: [all, best, median]}
+
 assumptions:
+  - Eq. 3 prints a moving sum of m squares and gives no m. The text says only "squaring", so our default is m = 1.
   - The paper says only "Daubechies". We take db4, and drop A7 as baseline and D1 as noise.
   - The 30% threshold applies to the squared signal, and nothing lowers it when it is stuck high.
   - The 360 ms that extend a region count from its start. From its end, the rule that rejects a beat within
     360 ms of the last could never apply.
   - The paper names no records or matching window. We score every record over its whole length, one to one
     within 150 ms, and ignore detections inside ventricular flutter.
-  - The paper names no spectral method. LF/HF comes from Welch's method on RR resampled at 4 Hz.
+  - The paper names no spectral method. By default LF/HF comes from Welch's method on RR resampled at 4 Hz,
+    which is a single window on recordings of up to 256 s.
+  - SDNN and LF/HF compare the end of the rest with an equally long start of the task.
 
 misprints:
   records:
@@ -120,7 +153,7 @@ tables:
   table2: Table 2. HRV at rest and under stress. The task of the paper's subjects was a game.
   records: The score of each record.
   dropping: The score as the worst records are dropped.
-  subjects: HRV of each subject.
+  subjects: HRV of each subject. SDNN and LF/HF are on equal lengths of rest and task.
   quality: Suspect intervals, gaps and coverage of each recording.
   left_out: Subjects left out, and why.
   misprints: Misprints and inconsistencies.

@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hrvrepro.datasets.catalog import title
-from hrvrepro.report.figures.common import Figures, broken, per_subject, short, who
-from hrvrepro.report.hrv_sheet import hrv_sheet
+from hrvrepro.report.figures.common import Figures, broken, draw_spectrum, per_subject, short, who
 from hrvrepro.report.style import (
     BLACK,
     BLUE,
@@ -20,12 +19,15 @@ from hrvrepro.report.style import (
     RED,
     explain,
     grid,
+    mark_bands,
     plain_log,
     shared_legend,
 )
+from hrvrepro.report.tables import number
 from hrvrepro.studies.cohort import PAIR, Measured, Part
 from hrvrepro.studies.inputs import Published
 from hrvrepro.studies.settings import Settings
+from hrvrepro.studies.spectral import spectral_series, spectrum_of
 
 notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
 _LEAD_IN_S, _ECG_S = 0.1, 6.0
@@ -116,12 +118,42 @@ def traces(measured: Measured[Any], settings: Settings) -> Figure:
     return figure
 
 
+_SHEET = {
+    "mean_rr_ms": "Mean RR (ms)", "sdnn_ms": "SDNN (ms)", "rmssd_ms": "RMSSD (ms)", "nn50": "NN50",
+    "pnn50_pct": "pNN50 (%)", "vlf_ms2": "VLF (ms²)", "lf_ms2": "LF (ms²)", "hf_ms2": "HF (ms²)",
+    "lf_nu": "LF (n.u.)", "hf_nu": "HF (n.u.)", "lf_hf": "LF/HF",
+}  # fmt: skip
+
+
 def sheet(measured: Measured[Any], settings: Settings) -> Figure:
     (subject,) = measured.examples()
-    rest = subject.parts["rest"]
-    return hrv_sheet(
-        rest.rr, rest.ecg() if rest.ecg else None, rest=rest.rr, p=settings.p, title=f"{who(subject)}, rest"
-    )
+    used = spectral_series(subject, settings.recordings)
+    figure, panels = grid(4, 2, height=1.9, height_ratios=[1, 1, 1.2, 1.2])
+    for (series, power, cloud, text), condition in zip(panels.T, PAIR, strict=True):
+        rr, own, colour = subject.parts[condition].rr, used[condition], CONDITION_COLOURS[condition]
+        series.plot(*broken(rr, rr.rr_ms, rr.start_s), color=colour, linewidth=0.8)
+        series.set(title=f"{who(subject)}, {condition}", xlabel="Time (s)", ylabel="RR (ms)")
+        values = measured.results[subject][condition]
+        if np.isfinite(values["hf_ms2"]) and (spectrum := spectrum_of(own, settings.recordings)):
+            series.axvspan(*own.times_s[[0, -1]] - rr.start_s, color=GREY, alpha=0.12, linewidth=0)
+            draw_spectrum(power, spectrum, color=colour)
+            mark_bands(power, settings.bands_hz)
+        else:
+            explain(power, f"No spectrum: {values['withheld']}.")
+        follows = ~rr.after_gap[1:]
+        cloud.plot(rr.rr_ms[:-1][follows], rr.rr_ms[1:][follows], ".", color=colour, markersize=3)
+        cloud.set(xlabel="RR (ms)", ylabel="Next RR (ms)")
+        for line, (key, label) in enumerate(_SHEET.items()):
+            y = 1 - line / (len(_SHEET) - 1)
+            text.text(0.1, y, label, va="center", fontsize=8)
+            text.text(0.8, y, number(float(values[key])) or "withheld", ha="right", va="center", fontsize=8)
+        text.set_axis_off()
+    for rest, task in panels[:3]:
+        task.sharey(rest)
+        rest.autoscale(axis="y")
+    panels[2, 1].sharex(panels[2, 0])
+    panels[2, 0].autoscale()
+    return figure
 
 
 _INDICES = {

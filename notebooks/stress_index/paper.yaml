@@ -18,24 +18,30 @@ claims:
     published: falls
     test: wilcoxon
     direction: down
+    by: claims
   i_time_falls:
     claim: I_time falls under stress (Fig. 6)
     measure: median I_time
     published: below 1
     test: wilcoxon
     direction: down
+    by: claims
   i_freq_falls:
     claim: I_freq falls under stress (Fig. 8)
     measure: median change in HF/LF
     published: falls
     test: wilcoxon
     direction: down
+    by: claims
+    readings: [estimator, detrend]
   indices_agree:
     claim: The time and frequency indices agree (Fig. 9)
     measure: Spearman's rho
     published: positive
     test: spearman
     direction: up
+    by: claims
+    readings: [estimator, detrend]
   filter_order:
     claim: The filter order p is well chosen
     published: *p
@@ -43,14 +49,15 @@ claims:
 
 assumptions:
   - The matched filter's template is learnt from each recording. The 1 Hz high-pass and the threshold are ours.
-  - The paper's spectra come from a program whose settings it does not give. We use Welch's method on RR
-    resampled at 4 Hz.
+  - The paper's spectra come from a program whose settings it does not give. Our default is Welch's method on RR
+    resampled at 4 Hz, which is a single window on recordings of up to 256 s.
+  - Spectra compare the end of the rest with an equally long start of the task.
   - That the indices agree means a positive Spearman correlation between the two comparison indices.
 
 tables:
   subjects: Each subject's indices. i_time is under stress, and a comparison index is rest minus stress.
   table1: Table 1. Time-domain HRV of each recording. The paper defines these and prints no values.
-  table2: Table 2. Frequency-domain HRV of each recording. The paper defines these and prints no values.
+  table2: Table 2. Frequency-domain HRV, on equal lengths of rest and task. The paper defines these and prints no values.
   filter: Beyond the paper. The index at this p beside plain mean RR and RMSSD, as medians over subjects.
   quality: Suspect intervals, gaps and coverage of each recording.
   left_out: Subjects left out, and why.
@@ -59,7 +66,8 @@ figures:
   fig04: Fig. 4. Mean RR of each subject. Hollow marks are flagged subjects.
   fig05: Fig. 5. RPIAD, SRPIAD and NSRPIAD of one subject.
   fig06: Fig. 6. I_time of each subject. Hollow marks are flagged subjects.
-  fig07: Fig. 7. A one-page HRV sheet of one subject at rest.
+  fig07: Fig. 7. The HRV sheet of one subject, at rest and under stress, with the values of Tables 1 and 2. The spectra
+    come from the shaded stretches.
   fig08: Fig. 8. I_freq (HF/LF) of each subject. Hollow marks are flagged subjects.
   fig09: Fig. 9. Both comparison indices, rest minus stress. The paper expects both above zero. Hollow marks
     are flagged subjects.

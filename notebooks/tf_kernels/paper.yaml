@@ -16,7 +16,7 @@ peak_hz: &peak 0.372
 
 claims:
   negative_wvd:
-    <<: &share {measure: negative share (%), tolerance: 3}
+    <<: &share {measure: negative share (%), tolerance: 3, part_of: negative_shares}
     claim: Negative share of the WVD of x3 (Table 3)
     published: *wvd
   negative_spwvd:
@@ -32,8 +32,10 @@ claims:
     measure: lead over the next (points)
     published: smallest
     above: 0
+    by: claims
+    readings: &all [time_window_share, lag_window_share, cwd_windowed, sigma, analytic, negative_share]
   peak_stft:
-    <<: &slice {measure: frequency (Hz), published: *peak, tolerance: 0.01}
+    <<: &slice {measure: frequency (Hz), published: *peak, tolerance: 0.01, check: true}
     claim: Peak of the STFT of x1 at 64 s (Fig. 9)
   peak_wvd:
     <<: *slice
@@ -45,23 +47,45 @@ claims:
     <<: *slice
     claim: Peak of the CWD of x1 at 64 s (Fig. 9)
   stft_width_hz:
-    <<: &widest {measure: width over the next widest, published: widest, above: 1}
+    <<: &widest {measure: width over the next widest, published: widest, above: 1, by: claims}
+    readings: &transforms [time_window_share, lag_window_share, cwd_windowed, sigma, analytic]
     claim: STFT is widest in frequency (Fig. 9)
   stft_width_s:
     <<: *widest
+    readings: *transforms
     claim: STFT is widest in time (Fig. 10)
   cwd_slower:
     claim: CWD is slower than SPWVD
     measure: ratio of multiplications in a direct sum
     published: slower
     above: 1
+    by: claims
+    readings: [time_window_share, lag_window_share, cwd_windowed, sigma]
+
+combined:
+  negative_shares:
+    claim: WVD, SPWVD and CWD have negative shares of 46%, 12% and 6% (Table 3)
+    by: claims
+    readings: *all
+
+# The grid holds a point that was found with the printed values in view: windows of 0.05 and 0.5 on both
+# SPWVD and CWD, and the real signal. It shows whether Table 3 can be reached, and is no default.
+readings:
+  time_window_share: {label: Time window (share of N), values: [0.05, 0.1, 0.2]}
+  lag_window_share: {label: Lag window (share of N), values: [0.125, 0.25, 0.5]}
+  cwd_windowed: {label: CWD windowed too, values: [false, true]}
+  sigma: {label: CWD's σ, values: [0.1, 1.0, 10.0]}
+  analytic: {label: Analytic signal, values: [true, false]}
+  negative_share: {label: Definition of the share, values: [magnitude, squared, net, count]}
 
 assumptions:
   - x1 has 256 samples. The envelope of x2 multiplies its cosine, and x3 has 512k where the paper prints 512.
   - The paper gives no window or σ. We take the analytic signal, Hamming windows of N/10 in time and N/4 in lag,
-    and σ = 1.
+    and σ = 1. CWD has no window by default.
   - The negative share is Σ|negative| / Σ|all|. A width is the full width at half the peak's height.
-  - Speed is judged by counting multiplications, so that the verdict does not depend on the machine.
+  - Speed is judged by counting multiplications, so that the verdict does not depend on the machine. The library
+    smooths by FFT, so the ratio of its measured times, in timings.csv, is another number.
+  - The optimal kernel, aok, is Baraniuk and Jones's single kernel of 1993, and not their time-adaptive one.
 
 misprints:
   x2:

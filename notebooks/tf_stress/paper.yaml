@@ -22,22 +22,33 @@ settings:
 claims:
   lf_hf_rises:
     claim: LF/HF rises with the task
-    measure: median change
+    measure: median change in LF/HF
     published: rises
     test: wilcoxon
     direction: up
+    readings: [time_window_s, lag_window_s, whole_rest]
   peak_at_start:
     <<: &peak {measure: median excess over the task's middle, published: peaks, test: wilcoxon, direction: up}
     claim: LF/HF peaks at the task's start
+    readings: &edges [time_window_s, lag_window_s, edge_share]
   peak_at_end:
     <<: *peak
     claim: LF/HF peaks at the task's end
+    readings: *edges
   poor_higher:
     claim: LF/HF is higher in poor performers
     measure: difference of medians in the task
     published: higher
     test: mann_whitney
     direction: up
+    readings: [time_window_s, lag_window_s]
+
+readings:
+  # A twentieth, a tenth and a fifth of the paper's 130 s protocol; then an eighth, a quarter and a half.
+  time_window_s: {label: Time window (s), values: [6.5, 13, 26]}
+  lag_window_s: {label: Lag window (s), values: [16.25, 32.5, 65]}
+  whole_rest: {label: All of the rest used, values: [false, true]}
+  edge_share: {label: Share of the task at each edge, values: [0.1, 0.17, 0.33]}
 
 assumptions:
   - Okada's filter is known to us second-hand. Its half-width of 24 ms and its threshold are ours.
@@ -46,7 +57,10 @@ assumptions:
   - A condition's LF/HF is its mean LF over its mean HF. Traces leave out instants at which a power is not positive.
   - The task's start and end are its first and last 17%, each compared with its middle third.
   - Group curves are medians, since LF/HF is unbounded where HF nears zero.
-  - On EEGMAT, poor and good performers are the data set's own count quality.
+  - On EEGMAT, poor and good performers are the data set's own count quality. In the Stroop cohort they are those
+    below and above the median score.
+  - In Office Tasks, the 30 s before the task and the 10 s after it are transitions. They serve only the claims on
+    peaks and the figures, and the task is compared with the instructed rest.
 
 misprints:
   resolution:
@@ -70,7 +84,7 @@ figures:
   fig11: Fig. 11. One subject's band powers and ratios. The task is stretched to a common length. A ratio breaks
     where a power is not positive, and its spikes there may leave the axis.
   fig12: Fig. 12. The group's LF/HF, as median and quartiles. Rest and task are drawn apart, as they may be
-    separate recordings.
+    separate recordings. In Office Tasks the time around the task is a transition, and no instructed rest.
   fig13: Fig. 13. Poor against good performers, as median and quartiles.
 
 sweeps:

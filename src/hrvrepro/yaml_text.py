@@ -51,7 +51,7 @@ def _check_size(text: str | bytes, where: str) -> None:
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
                 problem = f"*{event.anchor} names no finished value"
-                raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)  # type: ignore[arg-type]
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=event.start_mark)
             size, height = anchors[event.anchor]
         total += size
         if opened:

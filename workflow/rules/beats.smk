@@ -5,7 +5,7 @@ def detection(wildcards):
 rule beats:
     """One detector over a whole data set. Studies and sweeps that ask for the same beats share them."""
     input:
-        data=lambda wildcards: detection(wildcards).source.made_by_rule,
+        data=lambda wildcards: data_of(detection(wildcards).source.made_by_rule),
     output:
         beats=f"{OUT}/beats/{{dataset}}/{{detector}}.json",
     params:

@@ -19,6 +19,8 @@ rule fetch:
 rule simulate:
     output:
         listing=f"{OUT}/inputs/{{dataset}}/listing.csv",
+    wildcard_constraints:
+        dataset="simulated.*",
     params:
         settings=plan.config["simulation"],
         code=code_digest("simulate"),
@@ -32,3 +34,23 @@ rule simulate:
         "Simulate {wildcards.dataset}"
     shell:
         JOB + " simulate {output.listing:q}"
+
+
+rule mix_noise:
+    input:
+        receipts=data_of([plan.receipt("mitdb"), plan.receipt("noise")]),
+    output:
+        listing=f"{OUT}/inputs/mitdb_noise/listing.csv",
+    params:
+        code=code_digest("simulate"),
+    log:
+        f"{OUT}/logs/mix_noise.log",
+    priority: 20
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    message:
+        "Add noise to the held-out half of MIT-BIH"
+    shell:
+        JOB + " mix_noise {output.listing:q} {input.receipts:q}"

@@ -5,6 +5,7 @@ rule write_report:
     output:
         page=f"{OUT}/index.html",
         claims=report(f"{OUT}/claims.csv", caption="../report/claims.rst", category="claims"),
+        conclusions=[] if plan.config["quick"] else [f"{OUT}/conclusions.csv"],
         provenance=f"{OUT}/provenance.json",
     params:
         kept=plan.kept(),

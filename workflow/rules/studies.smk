@@ -17,6 +17,7 @@ for study in plan.studies:
             beats=plan.inputs(study),
         output:
             manifest=plan.manifest(study),
+            readings=[f"{OUT}/{study}/readings.csv"] if paper.published["claims"] and not plan.config["quick"] else [],
             notebook=f"{OUT}/{study}/notebook.ipynb",
             page=f"{OUT}/{study}/notebook.html",
             tables=shown(study, "tables", "csv"),
@@ -25,6 +26,7 @@ for study in plan.studies:
             for_text=expand(f"{OUT}/{study}/{{name}}.{{suffix}}", name=paper.published["tables"], suffix=["md", "tex"]),
         params:
             settings=plan.settings(study),
+            quick=plan.config["quick"],
             paper=paper.published["paper"],
             code=code_digest("study"),
         log:
@@ -46,4 +48,4 @@ rule study_inputs:
     localrule: True
     input:
         beats=[path for study in plan.studies for path in plan.inputs(study)],
-        data=plan.receipts,
+        data=list(map(plan.receipt, plan.public)),

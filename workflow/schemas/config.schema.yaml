@@ -36,6 +36,7 @@ properties:
     <<: *section
     properties:
       timeout_s: *positive
+      patience_s: {type: number, minimum: 0, maximum: 86400}
       retries: {type: integer, minimum: 0, maximum: 10}
   simulation:
     <<: *section
@@ -58,6 +59,11 @@ properties:
       max_rmssd_inflation: {type: number, minimum: 1}
       min_covered_pct: *percent
       exclude_flagged: *flag
+      exclude_shifted: *flag
+      estimator: {enum: [welch, welch_short, periodogram, ar, lomb]}
+      detrend: {enum: [none, linear, smoothness]}
+      rest: {type: [string, integer], minLength: 1}
+      task: {type: [string, integer], minLength: 1}
       shortest_s: {<<: *section, properties: {vlf: *positive, lf: *positive, hf: *positive}}
   statistics:
     <<: *section

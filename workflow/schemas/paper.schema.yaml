@@ -40,11 +40,26 @@ properties:
         claim: *text
         published: {type: [string, number]}
         measure: *text
-        test: {enum: [wilcoxon, mann_whitney, spearman]}
+        test: {enum: [wilcoxon, mann_whitney, spearman, binomial]}
         direction: {enum: [up, down]}
         tolerance: {type: number, minimum: 0}
         above: {type: number}
         untestable: *text
+        readings: *texts
+        by: *text
+        distinct: *text
+        part_of: *text
+        same_as: *text
+        check: {type: boolean}
+  combined:
+    <<: *named
+    additionalProperties: {<<: *section, required: [claim], properties: {claim: *text, readings: *texts, by: *text}}
+  readings:
+    <<: *named
+    additionalProperties:
+      <<: *section
+      required: [values]
+      properties: {label: *text, values: {type: array, minItems: 1, maxItems: 50}}
   assumptions: *texts
   misprints:
     <<: *named

@@ -11,6 +11,8 @@ from hrvrepro.errors import InputError
 from hrvrepro.files import read_json
 from hrvrepro.studies.papers import papers
 
+_MOST_NAMED = 12
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -96,20 +98,49 @@ def _config(args: argparse.Namespace) -> dict[str, Any]:
     return config
 
 
+def _counted(words: list[str]) -> str:
+    return ", ".join(f"{count} {word}" for word, count in Counter(words).most_common())
+
+
 def _summarise(manifests: list[dict[str, Any]]) -> None:
     left_out: dict[tuple[str, ...], list[str]] = {}
     for manifest in manifests:
         for row in manifest["left_out"]:
             left_out.setdefault((row["subject"], row["dataset"], row["reason"]), []).append(manifest["study"])
-    for (subject, dataset, reason), studies in left_out.items():
+    for (subject, dataset, reason), studies in list(left_out.items())[:_MOST_NAMED]:
         print(f"Left out of {', '.join(studies)}: {subject} ({dataset}): {reason}")
-    verdicts = Counter(row["verdict"] for manifest in manifests for row in manifest["claims"])
-    if verdicts:
-        print("Verdicts:", ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common()))
+    if len(left_out) > _MOST_NAMED:
+        print(f"Each study's left_out.csv has these and {len(left_out) - _MOST_NAMED} more.")
+    for sentence in dict.fromkeys(sentence for manifest in manifests for sentence in manifest["missing"]):
+        print(sentence)
+    for name, records in {k: v for manifest in manifests for k, v in manifest["deviations"].items()}.items():
+        print(
+            f"{name}: {', '.join(records)} miss our pins. "
+            "They were used, since they match their source's SHA256SUMS.txt."
+        )
+    for manifest in manifests:
+        parts = []
+        if manifest["conclusions"]:
+            parts.append(f"conclusions: {_counted([row['conclusion'] for row in manifest['conclusions']])}")
+        elif manifest["claims"]:
+            parts.append(f"verdicts: {_counted([row['verdict'] for row in manifest['claims']])}")
+        if "subjects" in manifest:
+            out, flagged = (
+                {(row["dataset"], row["subject"]) for row in manifest[key]} for key in ("left_out", "flagged")
+            )
+            parts.append(
+                f"of {sum(manifest['subjects'].values())} subjects, "
+                f"{len(flagged - out)} flagged and {len(out)} left out"
+            )
+        if parts:
+            print(f"{manifest['study']}: {'; '.join(parts)}")
+    if verdicts := [row["verdict"] for manifest in manifests for row in manifest["claims"]]:
+        print("Verdicts:", _counted(verdicts))
 
 
 def main(args: argparse.Namespace) -> int:
     from hrvrepro.pipeline.launch import launch
+    from hrvrepro.pipeline.plan import sheet_rows
 
     if args.cores != "all" and not (args.cores.isdecimal() and int(args.cores)):
         raise InputError(f"--cores {args.cores}: give a whole number above 0, or all")
@@ -121,8 +152,12 @@ def main(args: argparse.Namespace) -> int:
         options = ["--profile", str(profile), *(options if args.cores != "all" else [])]
     workdir = args.workdir.resolve()
     # Snakemake's own options, such as a dry run, are asked for in order to see its output.
-    plan = launch(_config(args), workdir, [*args.snakemake_args, *options], verbose=bool(args.snakemake_args))
+    extra = args.snakemake_args
+    plan = launch(_config(args), workdir, [*extra, *options], verbose=bool(extra), whole=not extra)
     if not args.snakemake_args:
+        for row in () if plan.databases else sheet_rows(plan.config["data"]):
+            for warning in row.warnings:
+                print(f"Warning: line {row.line} of the sample sheet: {warning}")
         for study, reason in plan.skipped.items():
             print(f"Not run: {study}, since {reason}.")
         _summarise([read_json(workdir / plan.manifest(study)) for study in plan.studies])

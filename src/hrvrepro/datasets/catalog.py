@@ -119,7 +119,9 @@ _TITLES = {name: data.title for name, data in PUBLIC.items()} | {
     "office_stroop": "Office Stroop",
     "office_talk": "Office talk",
     "office_relaxation": "Office relaxation",
-    "mitdb_noise": "MIT-BIH with noise",
+    "mitdb_noise": "Held-out MIT-BIH with noise",
+    "mitdb_noise_ma": "Held-out MIT-BIH, muscle noise",
+    "mitdb_noise_bw": "Held-out MIT-BIH, wander",
 }
 
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
-from scipy.integrate import cumulative_trapezoid
 
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Floats, RRSeries
@@ -21,10 +21,20 @@ class Spectrum:
     freqs_hz: Floats
     psd_ms2_hz: Floats
 
+    @cached_property
+    def area_ms2(self) -> Floats:
+        """The power below each frequency."""
+        strips = np.diff(self.freqs_hz) * (self.psd_ms2_hz[1:] + self.psd_ms2_hz[:-1]) / 2
+        return np.concatenate([[0.0], strips.cumsum()])
+
+    def up_to(self, top_hz: float) -> "Spectrum":
+        """The part that reaches this frequency."""
+        count = self.freqs_hz.searchsorted(top_hz) + 1
+        return Spectrum(self.freqs_hz[:count].copy(), self.psd_ms2_hz[:count].copy())
+
     def power_ms2(self, low_hz: float = 0.0, high_hz: float = np.inf) -> float:
         """The area between two frequencies, so that neighbouring bands add up."""
-        area = cumulative_trapezoid(self.psd_ms2_hz, self.freqs_hz, initial=0)
-        low, high = np.interp([low_hz, high_hz], self.freqs_hz, area)
+        low, high = np.interp([low_hz, high_hz], self.freqs_hz, self.area_ms2)
         return float(high - low)
 
 
@@ -114,6 +124,8 @@ def lomb_scargle(rr: RRSeries) -> Spectrum:
     if len(rr) < 3:
         raise InputError(f"{len(rr)} intervals have no spectrum: use a longer recording")
     times_s, dt_s = rr.times_s - rr.times_s[0], float(rr.rr_ms.mean()) / 1000
+    if not dt_s > 0:
+        raise InputError("the intervals are too wild for their trend to be removed: correct them first")
     step_hz = 1 / (4 * rr.duration_s)
     count = int(1 / (2 * dt_s * step_hz)) + 1
     doubled = _fourier_sums(times_s, np.ones(len(rr)), 2 * step_hz, count)

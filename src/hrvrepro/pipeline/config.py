@@ -151,6 +151,11 @@ def resolve(*layers: Mapping[str, Any], workdir: Path = HERE) -> Config:
         if name in asked or name in config:
             _ = paper.published, paper.parameters  # a broken paper raises its own message
     config = deepcopy(check(config, whole, "the settings"))
+    for paper in (paper for paper in whole if paper.name in asked):
+        for key, choice in paper.published["readings"].items():
+            for value in choice["values"]:
+                if found := next(mistakes(value, paper.bounds["properties"][key]), None):
+                    raise InputError(f"fix {paper.folder / 'paper.yaml'}: readings.{key}.values: {found}")
     lists = {f"sweeps.{name}.studies": spec.get("studies") for name, spec in config["sweeps"].items()}
     for key, names in {"studies": config["studies"], **lists}.items():
         if unknown := [name for name in names or () if name not in known]:

@@ -3,7 +3,7 @@
 import itertools
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -69,12 +69,13 @@ def _grids(spec: Config) -> list[Config]:
     return spec["grid"] if isinstance(spec["grid"], list) else [spec["grid"]]
 
 
-def studies_of(name: str, spec: Config, known: Collection[str]) -> list[str]:
+def studies_of(name: str, spec: Config, known: Mapping[str, Paper]) -> list[str]:
     heads = [str(key).partition(".")[0] for grid in _grids(spec) for key in grid]
     named = [study for study in known if study in heads]
     if not (studies := spec.get("studies") or named) or not set(named) <= set(studies):
+        example = next((study for study, paper in known.items() if heads[0] in paper.parameters), "STUDY")
         raise InputError(
-            f"sweeps.{name}: start each key with its study ({', '.join(known)}), as in STUDY.{heads[0]}, "
+            f"sweeps.{name}: start each key with its study ({', '.join(known)}), as in {example}.{heads[0]}, "
             "or list the sweep's `studies`"
         )
     return studies

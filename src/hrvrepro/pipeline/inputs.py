@@ -21,6 +21,7 @@ from hrvrepro.studies.inputs import Database, Inputs
 from hrvrepro.studies.settings import Settings, remembered
 
 Content = dict[str, Any]
+_NOT_OF_COHORTS = ("estimator", "detrend", "exclude_flagged")
 # Sweeps and readings ask for the same few files at every point.
 _read = remembered(100)(read_json)
 
@@ -33,14 +34,18 @@ def _read_ecg(file: Path, options: dict[str, Any]) -> Recording:
     return recording
 
 
-def _segments(entry: Content, workdir: Path) -> list[Segment]:
-    if "error" in entry:
-        return [Segment(**row | {"error": entry["error"]}) for row in entry["rows"]]
-    ecg = partial(_read_ecg, workdir / entry["file"], entry["options"]) if entry["fs_hz"] else None
-    rr, span_s = series_of(entry), (entry["start_s"], entry["end_s"])
-    return [
-        Segment(**row, whole=rr, whole_span_s=span_s, fs_hz=entry["fs_hz"], ecg=ecg) for row in entry["rows"]
-    ]
+def _segments(content: Content, workdir: Path) -> dict[str, list[Segment]]:
+    """By cohort. A row belongs to its data set's, unless it names another."""
+    found: dict[str, list[Segment]] = {}
+    for entry in content["recordings"]:
+        shared: Content = {"error": entry["error"]} if "error" in entry else {}
+        if not shared:
+            ecg = partial(_read_ecg, workdir / entry["file"], entry["options"]) if entry["fs_hz"] else None
+            span_s = (entry["start_s"], entry["end_s"])
+            shared = {"whole": series_of(entry), "whole_span_s": span_s, "fs_hz": entry["fs_hz"], "ecg": ecg}
+        for row in map(dict, entry["rows"]):
+            found.setdefault(row.pop("cohort", content["dataset"]), []).append(Segment(**row | shared))
+    return found
 
 
 def _beats(record: Content) -> Beats:
@@ -116,21 +121,20 @@ class Loader:
 
     def _content(self, detection: Detection, config: Config) -> Content:
         content = _read(self.file(detection))
-        if not (key := self._own_key(config)) or not detection.source.has_ecg:
+        if not (key := self._own_key(config)) or not detection.source.has_ecg or content.get("absent"):
             return content
         rate_hz = config[self._study].get("fs_hz")
         return self._once((detection.source.name, rate_hz), lambda: self._detect(content, rate_hz))[key]
 
-    def _cohort(self, content: Content, rules: Config) -> Cohort:
-        segments = self._once(
-            id(content),
-            lambda: [s for entry in content["recordings"] for s in _segments(entry, self._workdir)],
-        )
+    def _cohorts(self, content: Content, rules: Config) -> list[Cohort]:
+        segments = self._once(id(content), lambda: _segments(content, self._workdir))
+        rules = {key: value for key, value in rules.items() if key not in _NOT_OF_COHORTS}
         return self._once(
-            (id(content), digest_of(rules)),
-            lambda: assemble(
-                content["dataset"], content["simulated"], content["detector"], segments, Settings(rules)
-            ),
+            (id(content), repr(rules)),
+            lambda: [
+                assemble(name, content["simulated"], content["detector"], own, Settings(rules))
+                for name, own in segments.items()
+            ],
         )
 
     def _database(self, labels: Content, runs: list[Content]) -> Database:
@@ -155,15 +159,24 @@ class Loader:
     def inputs(self, config: Config) -> Inputs:
         detections = self._plan.detections(self._study, config)
         found = [(detection, self._content(detection, config)) for detection in detections]
-        cohorts = [
-            self._cohort(content, config["recordings"]) for _, content in found if "recordings" in content
-        ]
+        missing = list(dict.fromkeys(content["absent"] for _, content in found if content.get("absent")))
+        found = [(detection, content) for detection, content in found if not content.get("absent")]
+        cohorts, shams = list[Cohort](), list[Cohort]()
+        for content in (content for _, content in found if "recordings" in content):
+            for cohort in self._cohorts(content, config["recordings"]):
+                (shams if cohort.name in content.get("shams", ()) else cohorts).append(cohort)
         databases = []
-        for detection in (d for d in detections if d.detector == REFERENCE and d.source.layout == "wfdb"):
+        for detection in (d for d, _ in found if d.detector == REFERENCE and d.source.layout == "wfdb"):
             runs = [run for d, run in found if d.source == detection.source and run["detector"] != REFERENCE]
             key = (detection.source.name, *map(id, runs))
             databases.append(self._once(key, partial(self._database, _read(self.file(detection)), runs)))
-        return Inputs(cohorts, databases)
+        return Inputs(cohorts, databases, shams, missing)
+
+    def deviations(self) -> dict[str, list[str]]:
+        """By data set, the records that miss our pins and match the publisher's checksums."""
+        return {
+            k: names for c in map(_read, self._files.values()) for k, names in c.get("deviations", {}).items()
+        }
 
     def data_digests(self) -> dict[str, str]:
         """For each data set, one digest over all the files that were read."""

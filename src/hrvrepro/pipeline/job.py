@@ -3,6 +3,7 @@
 import gc
 import sys
 import traceback
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
@@ -10,6 +11,7 @@ from pathlib import Path
 
 from hrvrepro.errors import HrvreproError
 from hrvrepro.files import read_json, write_text
+from hrvrepro.pipeline import ledger
 from hrvrepro.pipeline.lifetime import end_with, owners
 from hrvrepro.pipeline.plan import Plan
 from hrvrepro.pipeline.start import ERROR_MARK
@@ -25,6 +27,12 @@ class Job:
     log: Path
     output: Path
     reads: list[Path]
+
+    def made(self, files: Iterable[Path] | None = None, public: Iterable[str] = ()) -> None:
+        """Note what the job wrote: by default, all in its output's folder."""
+        ledger.record(
+            self.plan, self.output, self.output.parent.iterdir() if files is None else files, public
+        )
 
 
 def main(config: str, log: str, step: str, output: str, *reads: str) -> int:

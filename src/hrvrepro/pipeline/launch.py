@@ -11,13 +11,23 @@ from pathlib import Path
 
 from hrvrepro.bundle_path import bundled
 from hrvrepro.errors import HrvreproError
-from hrvrepro.files import exclusive, writing
+from hrvrepro.files import digest_of, exclusive, write_text, writing
+from hrvrepro.pipeline import ledger
+from hrvrepro.pipeline.code import code_digest
 from hrvrepro.pipeline.config import Config, absolute_mirror
 from hrvrepro.pipeline.lifetime import OWNER
 from hrvrepro.pipeline.plan import Plan
-from hrvrepro.pipeline.start import ERROR_MARK, LOCK, LOCK_WAIT_S, checked_plan, save_config
+from hrvrepro.pipeline.start import (
+    ERROR_MARK,
+    LOCK,
+    LOCK_WAIT_S,
+    PROGRESS_MARK,
+    checked_plan,
+    mend,
+    save_config,
+)
 
-PROGRESS_MARK = "hrvrepro: progress: "
+_NOTHING = "Nothing to be done: all results are up to date."
 
 
 def brief(lines: Iterable[str]) -> Iterator[str]:
@@ -38,7 +48,7 @@ def brief(lines: Iterable[str]) -> Iterator[str]:
         elif line.startswith(PROGRESS_MARK):
             yield f"      {line.removeprefix(PROGRESS_MARK).rstrip()}"
         elif line.startswith("Nothing to be done"):
-            yield "Nothing to be done: all results are up to date."
+            yield _NOTHING
 
 
 def _failure(log: Path, started_s: float) -> HrvreproError:
@@ -94,24 +104,54 @@ def _kill(pid: int) -> None:
         process.kill()
 
 
+def _inputs_state(plan: Plan) -> str:
+    """A digest of all that a run depends on."""
+    files = [bundled("Snakefile"), *sorted(bundled("workflow/rules").iterdir())]
+    files += [file for paper in plan.papers.values() for file in paper.files]
+    stamps = [[str(file), file.stat().st_mtime_ns] for file in files if file.is_file()]
+    outside = [plan.outside_state(detection) for detection in plan.all_detections.values()]
+    return digest_of([plan.config, plan.outputs, code_digest("study"), stamps, outside])
+
+
+def _state(plan: Plan) -> str:
+    """The same, with all that the run made."""
+    receipts = [Path(plan.receipt(name)).is_file() for name in plan.public]
+    return digest_of([_inputs_state(plan), list(ledger.entries(plan)), receipts, plan.kept()])
+
+
 def launch(
     config: Config,
     workdir: Path,
     options: Sequence[str] = (),
     verbose: bool = False,
     lock_wait_s: float = LOCK_WAIT_S,
+    whole: bool = False,
 ) -> Plan:
-    """Run the workflow in `workdir`. `options` go to Snakemake."""
+    """Run the workflow in `workdir`. `options` go to Snakemake.
+
+    `whole` says that they ask for the whole run. Snakemake is then not even started if nothing has
+    changed since the last one.
+    """
+    if mirror := os.environ.get("HRVREPRO_MIRROR"):
+        os.environ["HRVREPRO_MIRROR"] = absolute_mirror(mirror)
     environment = {**os.environ, OWNER: str(os.getpid()), "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
-    if mirror := environment.get("HRVREPRO_MIRROR"):
-        environment["HRVREPRO_MIRROR"] = absolute_mirror(mirror)
     with writing(workdir):
         workdir.mkdir(parents=True, exist_ok=True)
     with chdir(workdir):
         plan = checked_plan(config)
         with exclusive(LOCK, lock_wait_s):
+            finished = Path(plan.folder, ".made", "finished")
+            if whole:
+                mend(plan, lambda line: print(f"      {line}", flush=True))
+                if finished.is_file() and finished.read_bytes() == _state(plan).encode():
+                    print(_NOTHING)
+                    return plan
+            before = _inputs_state(plan)
             command = [sys.executable, "-m", "snakemake", "--configfile", save_config(plan.config)]
             command += ["--snakefile", str(bundled("Snakefile")), "--scheduler", "greedy"]
             command += ["--rerun-incomplete", "--nocolor", *options]
             _run(command, environment, Path(plan.folder, "logs", "snakemake.log"), verbose)
+            # What was edited while the run went on has yet to take effect.
+            if whole and before == _inputs_state(plan):
+                write_text(finished, _state(plan))
     return plan

@@ -5,13 +5,16 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from hrvrepro.datasets.cache import receipt_path
+from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.errors import InputError
-from hrvrepro.files import digest_of, file_digest
+from hrvrepro.files import digest_of, file_digest, read_json
 from hrvrepro.pipeline.code import outside_file
-from hrvrepro.pipeline.config import HERE, Config
+from hrvrepro.pipeline.config import HERE, Config, merged
 from hrvrepro.pipeline.grids import Sweep, expand, studies_of
 from hrvrepro.pipeline.sources import REFERENCE, Detection, Source, own_databases, run_name, sources_of
 from hrvrepro.studies.papers import papers
+from hrvrepro.studies.readings import distinct_claims
 
 _NO_ANNOTATIONS = (
     "{study} scores detectors against annotated beats, which a sample sheet lacks. Use --data public, "
@@ -31,6 +34,13 @@ def _sheet_rows(sheet: str, stamp: tuple[str | int, ...]) -> list[Any]:
     return read_sheet(sheet)
 
 
+def _opens(manifest: Path) -> bool:
+    try:
+        return isinstance(read_json(manifest)["data_digests"], dict)
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+
+
 def sheet_rows(sheet: str) -> list[Any]:
     return _sheet_rows(sheet, tuple(_stamp(Path(sheet))))
 
@@ -45,6 +55,7 @@ class Plan:
         self.papers = {name: paper for name, paper in papers(workdir).items() if name in config}
         self.cohorts, self.databases = sources_of(config)
         self.config = config
+        self._configs: dict[str, list[Config]] = {}
         self.skipped: dict[str, str] = {}
         if not config["studies"]:
             suited = [study for study in self.papers if self._is_default(study)]
@@ -63,9 +74,14 @@ class Plan:
         if self.databases or not wanted:
             return ""
         rows = sheet_rows(self.config["data"])
-        if set.intersection(*({row.subject for row in rows if row.condition == name} for name in wanted)):
+        names = [str(self.config["recordings"][role]).casefold() for role in wanted]
+        having = [
+            {r.subject for r in rows if name in (r.condition.casefold(), r.label.casefold())}
+            for name in names
+        ]
+        if set.intersection(*having):
             return ""
-        return f"the sample sheet gives no subject {' and '.join(f'a {name}' for name in wanted)}"
+        return f"the sample sheet gives no subject {' and '.join(f'a {name}' for name in names)}"
 
     @cached_property
     def sweeps(self) -> dict[str, Sweep]:
@@ -122,17 +138,28 @@ class Plan:
         peers = own.get("peers", [])
         peers = filter(find_spec, ["sleepecg", "neurokit2"]) if peers == "installed" else peers
         detectors = dict.fromkeys([*own.get("detectors", [own.get("detector", "robust")]), *peers])
-        as_given = scored + [source for source in cohorts if not source.has_ecg]
-        return [Detection(source, REFERENCE) for source in as_given] + [
-            Detection(source, detector, own.get("fs_hz"))
-            for source in scored + cohorts
-            for detector in detectors
-            if source.has_ecg
-        ]
+        found = []
+        for source in scored + cohorts:
+            if source in scored or not source.has_ecg:
+                found.append(Detection(source, REFERENCE))
+            found += [Detection(source, name, own.get("fs_hz")) for name in detectors if source.has_ecg]
+        return found
 
     def configs(self, study: str) -> list[Config]:
-        """Those at which the study's notebook works."""
-        return [self.config]
+        """This run's, and one for each other set of beats that the study's readings need."""
+        if study not in self._configs:
+            paper, wanted = self.papers[study], dict[str, Config]()
+            keys = ["detector", "fs_hz", *paper.needs.get("own_detector", {}).get("options", ())]
+            claims = distinct_claims(study, paper.published, paper.parameters, self.config)
+            for claim in () if self.config["quick"] else claims:
+                for reading in claim.readings():
+                    own = {key: reading[key] for key in keys if key in reading}
+                    wanted[repr(own)] = own
+            self._configs[study] = [
+                self.config,
+                *(merged(self.config, {study: own}) for own in wanted.values()),
+            ]
+        return self._configs[study]
 
     def _paths(self, wanted: list[tuple[str, Config]]) -> list[str]:
         return list(dict.fromkeys(self.beats_path(d) for pair in wanted for d in self.detections(*pair)))
@@ -150,9 +177,22 @@ class Plan:
         return {(d.source.name, d.tag): d for study, config in wanted for d in self.detections(study, config)}
 
     @property
-    def receipts(self) -> list[str]:
-        """Asked for by name, so that a damaged cache is mended even if its beats are up to date."""
-        return sorted({path for d in self.all_detections.values() for path in d.source.made_by_rule})
+    def public(self) -> list[str]:
+        """The public data sets behind this run's beats."""
+        return sorted(
+            {name for detection in self.all_detections.values() for name in detection.source.public}
+        )
+
+    @property
+    def outputs(self) -> list[str]:
+        """The first output of every job but the downloads."""
+        detections = self.all_detections.values()
+        listings = {path for d in detections for path in d.source.made_by_rule if path.endswith(".csv")}
+        manifests = [*map(self.manifest, self.studies), *map(self.sweep_manifest, self.sweeps)]
+        return [*sorted(listings), *map(self.beats_path, detections), *manifests, f"{self.folder}/index.html"]
+
+    def receipt(self, name: str) -> str:
+        return receipt_path(Path(self.cache), PUBLIC[name]).as_posix()
 
     def detection(self, dataset: str, tag: str) -> Detection:
         return self.all_detections[dataset, tag]
@@ -186,4 +226,6 @@ class Plan:
         """The digests of manifests that earlier runs left, and that this run does not ask for."""
         asked = [*map(self.manifest, self.studies), *map(self.sweep_manifest, self.sweeps)]
         found = [*Path(self.folder).glob("*/study.json"), *Path(self.folder).glob("sweeps/*/sweep.json")]
-        return {p.as_posix(): file_digest(p) for p in sorted(found) if p.as_posix() not in asked}
+        return {
+            p.as_posix(): file_digest(p) for p in sorted(found) if p.as_posix() not in asked and _opens(p)
+        }

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from hrvrepro.errors import InputError
-from hrvrepro.files import read_json, write_json
+from hrvrepro.files import read_json, write_json, write_text
 from hrvrepro.pipeline import parameters
+from hrvrepro.pipeline.concluding import Concluder, effects_table, readings_table
 from hrvrepro.pipeline.config import resolve
 from hrvrepro.pipeline.inputs import Loader
 from hrvrepro.pipeline.launch import launch
@@ -22,6 +23,7 @@ from hrvrepro.report import tables
 from hrvrepro.report.markup import render
 from hrvrepro.schemas import advice
 from hrvrepro.studies import cohort, loading
+from hrvrepro.studies.conclusions import COLUMNS
 from hrvrepro.studies.evidence import Evidence
 from hrvrepro.studies.inputs import Inputs
 from hrvrepro.studies.papers import papers
@@ -38,6 +40,11 @@ _ROWS_KEPT, _LONGEST_SHOWN, _HEAD = 125, 24, 8
 def _work_folder(name: str) -> Path:
     here, marks = Path.cwd(), ("Snakefile", ".snakemake", f"notebooks/{name}/paper.yaml")
     return next((f for f in (here, *here.parents) if any((f / mark).exists() for mark in marks)), here)
+
+
+def _plain(content: Any) -> Any:
+    """As strict JSON holds it: a number that is not finite becomes None."""
+    return json.loads(json.dumps(content, default=lambda value: value.item()), parse_constant=lambda _: None)
 
 
 def _show(table: pd.DataFrame, caption: str, most_rows: int | None = None) -> None:
@@ -72,6 +79,8 @@ class Study:
                 )
             layers = [read_json(Path(job["config"]))] if job else []
             layers += parameters.layers(paper, namespace or {}, settings)
+            # A notebook of the first release passes no namespace, and ends with its verdicts.
+            layers += [{"quick": True}] if namespace is None else []
             self._config = resolve(*layers, {"data": str(data), "studies": [name]})
             self._plan = plan = Plan(self._config)
             self._files = job.get("reads") or plan.inputs(name)
@@ -82,15 +91,15 @@ class Study:
                     ["study_inputs", "--cores", "all"],
                     lock_wait_s=600,
                 )
-        self._paper, self.published = paper, paper.published
+        self._paper, self.published, self._made = paper, paper.published, set[str]()
         self.settings = Settings.of_study(name, self._config)
         self.folder = self._workdir / job.get("folder", f"results/by_hand/{plan.name}/{name}")
         if namespace is not None:
             namespace.update(self._config[name])
         self._definitions = vars(loading.definitions(paper)) if namespace is None else namespace
         self._manifest: dict[str, Any] = {
-            "format": 1, "study": name, "published": self.published, "settings": plan.settings(name),
-            "claims": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
+            "format": 2, "study": name, "published": self.published, "settings": plan.settings(name),
+            "claims": [], "conclusions": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
         }  # fmt: skip
 
     @cached_property
@@ -118,23 +127,28 @@ class Study:
         return self._definitions[name]
 
     def _caption(self, kind: str, name: str) -> str:
-        caption = self.published[kind].get(name, name)
+        caption = " ".join([self.published[kind].get(name, name), *self.inputs.missing])
         return f"Simulated data. {caption}" if self.inputs.simulated else caption
 
     def table(self, name: str, table: pd.DataFrame) -> None:
         """Save a table as CSV, Markdown and LaTeX, and show it, or its head if it is long."""
+        self._made.add(name)
         tables.save(table, self.folder / name, self._caption("tables", name))
         self._manifest["tables"][name] = tables.cells(table, _ROWS_KEPT)
         _show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
 
-    def figure(self, name: str, figure: "Figure") -> None:
-        """Save a figure as PNG and PDF, and show it."""
+    def _figure(self, name: str, figure: "Figure", caption: str, simulated: bool) -> None:
         from IPython.display import Image, display
 
         from hrvrepro.report.style import save_both
 
-        save_both(figure, self.folder / name, self.inputs.simulated)
-        display(Image((self.folder / f"{name}.png").read_bytes(), alt=self._caption("figures", name)))
+        self._made.add(name)
+        save_both(figure, self.folder / name, simulated)
+        display(Image((self.folder / f"{name}.png").read_bytes(), alt=caption))
+
+    def figure(self, name: str, figure: "Figure") -> None:
+        """Save a figure as PNG and PDF, and show it."""
+        self._figure(name, figure, self._caption("figures", name), self.inputs.simulated)
 
     def recordings(self, left_out: list[dict[str, str]]) -> None:
         """Report each recording's suspect beats, and the subjects that had to be left out."""
@@ -142,6 +156,7 @@ class Study:
         self.table("quality", quality)
         self.table("left_out", pd.DataFrame(left_out, columns=["dataset", "subject", "reason"]))
         flagged = quality.loc[quality.flagged, ["dataset", "subject", "condition"]]
+        self._manifest["subjects"] = {one.name: len(one.subjects) for one in self.inputs.cohorts}
         self._manifest |= {"left_out": left_out, "flagged": flagged.to_dict("records")}
 
     def misprints(self, values: Mapping[str, Mapping[str, Any]]) -> None:
@@ -154,13 +169,48 @@ class Study:
         self._manifest["misprints"] = rows
         self.table("misprints", pd.DataFrame(rows))
 
+    def _conclusions(self, evidence: list[Evidence]) -> list[dict[str, Any]]:
+        from hrvrepro.report.figures.conclusions import figures_of
+
+        found = _plain(
+            Concluder(self._paper, self._config, self._loader, self._definitions).conclusions(evidence)
+        )
+        shown = pd.DataFrame(found, columns=COLUMNS, dtype=object)
+        _show(
+            shown[["claim", "conclusion", "supporting", "readings", "hangs_on", "sham", "detail"]],
+            "Conclusions.",
+        )
+        for name, table in (("readings", readings_table(found)), ("effects", effects_table(found))):
+            write_text(self.folder / f"{name}.csv", tables.csv_text(table))
+        for row in found:
+            figures = figures_of(row, self.published["claims"], self._manifest["claims"])
+            row["figures"] = {name: caption for name, (_, caption) in figures.items()}
+            for name, (figure, caption) in figures.items():
+                self._figure(name, figure, caption, row["conclusion"] == "simulated")
+        return found
+
     def conclude(self, evidence: Iterable[Evidence] = ()) -> None:
-        """Give each claim its verdict, and record the study as finished."""
-        claims = claims_table(self.name, self.published, evidence, self.settings.recordings.exclude_flagged)
+        """Give each claim its verdicts and its conclusion, and record the study as finished."""
+        evidence, missing = list(evidence), self.inputs.missing
+        tested = dict.fromkeys(found.id for found in evidence if found.sample)
+        absent = [Evidence(id, "none", untestable=sentence) for id in tested for sentence in missing]
+        exclude = self.settings.recordings.exclude_flagged
+        claims = claims_table(self.name, self.published, [*evidence, *absent], exclude)
         self._manifest["claims"] = json.loads(claims.to_json(orient="records", double_precision=15))
         self._manifest |= {"simulated": self.inputs.simulated, "data_digests": self._loader.data_digests()}
-        write_json(self.folder / "study.json", self._manifest)
+        self._manifest |= {
+            "missing": missing,
+            "deviations": self._loader.deviations(),
+            "quick": self._config["quick"],
+        }
+        for pattern in ("readings.csv", "effects.csv", "forest_*.p??", "curve_*.p??"):
+            for stale in self.folder.glob(pattern):
+                if stale.stem not in self._made:
+                    stale.unlink()
         if len(claims):
             _show(
                 claims[["claim", "dataset", "published", "ours", "p_value", "verdict", "detail"]], "Verdicts."
             )
+            if not self._config["quick"]:
+                self._manifest["conclusions"] = self._conclusions(evidence)
+        write_json(self.folder / "study.json", self._manifest, indent=None)

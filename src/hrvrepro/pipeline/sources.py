@@ -11,14 +11,15 @@ from hrvrepro.pipeline.config import Config
 
 REFERENCE = "reference"
 PEERS = ("sleepecg", "neurokit2", "xqrs")
-_TAKEN = ("public", "simulated", "reference", "by_hand", *PUBLIC)
+_TAKEN = ("public", "simulated", "reference", "by_hand", "mitdb", "nstdb", "gudb", "eegmat")
 
 
 @dataclass(frozen=True)
 class Source:
-    """`layout` is sheet, gudb or eegmat for a cohort, and wfdb for annotated records.
+    """`layout` is sheet, gudb, eegmat or office for a cohort, and wfdb for annotated records.
 
     `made_by_rule` is the file that shows it to be fetched or simulated. A user's data has none.
+    `public` names the public data sets that it is made from.
     """
 
     name: str
@@ -27,6 +28,7 @@ class Source:
     made_by_rule: list[str] = field(default_factory=list)
     simulated: bool = False
     annotator: str = "atr"
+    public: tuple[str, ...] = ()
 
     @property
     def has_ecg(self) -> bool:
@@ -76,7 +78,11 @@ def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
     def public(name: str) -> Source:
         data = PUBLIC[name]
         return Source(
-            name, data.layout, (cache / data.folder).as_posix(), [receipt_path(cache, data).as_posix()]
+            name,
+            data.layout,
+            (cache / data.folder).as_posix(),
+            [receipt_path(cache, data).as_posix()],
+            public=(name,),
         )
 
     def simulated(name: str, layout: str) -> Source:
@@ -85,7 +91,10 @@ def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
         return Source(name, layout, listing if layout == "sheet" else folder, [listing], simulated=True)
 
     if config["data"] == "public":
-        cohorts, databases = [public("gudb"), public("eegmat")], [public("mitdb"), public("nstdb")]
+        folder = "results/public/inputs/mitdb_noise"
+        noisy = Source("mitdb_noise", "wfdb", folder, [f"{folder}/listing.csv"], public=("mitdb", "noise"))
+        cohorts = [public("gudb"), public("eegmat"), public("office")]
+        databases = [public("mitdb"), noisy, public("nstdb")]
     elif config["data"] == "simulated":
         cohorts = [simulated("simulated", "sheet")]
         databases = [simulated("simulated_arrhythmia", "wfdb"), simulated("simulated_noise", "wfdb")]

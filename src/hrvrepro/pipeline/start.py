@@ -2,23 +2,27 @@
 
 import os
 import shutil
-from collections.abc import Mapping
-from contextlib import ExitStack
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from hrvrepro.datasets.cache import is_intact, receipt_path
+from hrvrepro.datasets.cache import is_intact
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.errors import HrvreproError, InputError
-from hrvrepro.files import digest_of, exclusive, write_json, writing
+from hrvrepro.files import digest_of, exclusive, read_json, write_json, writing
+from hrvrepro.pipeline import ledger
 from hrvrepro.pipeline.config import Config, defaults, resolve, retyped
 from hrvrepro.pipeline.lifetime import OWNER, end_with, owners
 from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.sources import run_name
 from hrvrepro.studies.loading import defining
 
 LOCK = Path(".hrvrepro.lock")
 # Long enough for the processes of a run that was just killed to notice and end.
 LOCK_WAIT_S = 2.0
+PROGRESS_MARK = "hrvrepro: progress: "
 ERROR_MARK = "hrvrepro: error: "
 # Raised for the jobs, so that glibc reuses a record's arrays and does not fault in new pages for the next.
 _MALLOC_LIMITS = ("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_")
@@ -27,28 +31,57 @@ _held = ExitStack()
 
 def checked_plan(config: Config) -> Plan:
     """The plan, once its notebooks, sweeps, sample sheet, databases and detectors are known to be usable."""
-    plan = Plan(config)
-    for study in plan.studies:
-        defining(plan.papers[study])
-        if reason := plan.lacking(study):
-            raise InputError(
-                f"{study} cannot run on {config['data']}, since {reason}. Add those rows, or name no study, "
-                "to run all that suit the sheet."
-            )
-    for detection in plan.all_detections.values():
-        plan.outside_state(detection)
+    try:
+        plan = Plan(config)
+        for study in plan.studies:
+            defining(plan.papers[study])
+            if reason := plan.lacking(study):
+                raise InputError(
+                    f"{study} cannot run on {config['data']}, since {reason}. Add those rows, "
+                    "say which conditions are meant (recordings.rest and recordings.task), "
+                    "or name no study, to run all that suit the sheet."
+                )
+        for detection in plan.all_detections.values():
+            plan.outside_state(detection)
+    except InputError:
+        # A report on a sheet that has since been edited no longer stands.
+        page, sheet = Path("results", run_name(config), "index.html"), Path(config["data"])
+        if page.is_file() and sheet.is_file() and sheet.stat().st_mtime > page.stat().st_mtime:
+            ledger.mark_outdated(page.parent)
+        raise
     return plan
+
+
+def mend(plan: Plan, say: Callable[[str], None], is_dry: bool = False) -> None:
+    """Mend the downloads that earlier results rest on, and drop the results that are damaged or outdated."""
+    cache, mirror = Path(plan.cache), plan.config["mirror"]
+    used = {name for entry in ledger.entries(plan) for name in entry["data"]}
+    for name in (name for name in plan.public if not is_intact(cache, PUBLIC[name], mirror)):
+        if name not in used:
+            with writing(cache):
+                Path(plan.receipt(name)).unlink(missing_ok=True)
+        elif is_dry:
+            say(f"{plan.receipt(name)}: this download is not whole, and a run will mend it")
+        else:
+            from hrvrepro.datasets.fetch import fetch
+
+            fetch(PUBLIC[name], cache, mirror, **plan.config["download"], say=say)
+    for file in ledger.sweep_out(plan):
+        if not file.endswith(".html"):
+            say(f"{file} is missing or has changed since it was made")
 
 
 def save_config(config: Config) -> str:
     """Write the config where jobs read it, under a name that only this config has."""
     path = Path(f".snakemake/hrvrepro/{digest_of(config)[:16]}.json")
-    if not path.is_file():
-        write_json(path, config)
+    with suppress(OSError, ValueError):
+        if read_json(path) == config:
+            return path.as_posix()
+    write_json(path, config)
     return path.as_posix()
 
 
-def _take_work_folder(plan: Plan) -> None:
+def _take_work_folder() -> None:
     if above := owners():
         end_with(above)
     elif os.environ.get(OWNER) != str(os.getpid()):
@@ -56,18 +89,19 @@ def _take_work_folder(plan: Plan) -> None:
         os.environ[OWNER] = str(os.getpid())
     # Every live run holds our lock, so any of Snakemake's own was left by a kill.
     shutil.rmtree(".snakemake/locks", ignore_errors=True)
-    for name in {dataset for dataset, _ in plan.all_detections} & set(PUBLIC):
-        if not is_intact(Path(plan.cache), PUBLIC[name], plan.config["mirror"]):
-            with writing(Path(plan.cache)):
-                receipt_path(Path(plan.cache), PUBLIC[name]).unlink(missing_ok=True)
 
 
-def start(overrides: Mapping[str, Any], is_main_process: bool) -> tuple[Plan, str]:
+def _say(line: str) -> None:
+    print(f"{PROGRESS_MARK}{line}", file=sys.stderr, flush=True)
+
+
+def start(overrides: Mapping[str, Any], is_main_process: bool, is_dry: bool = False) -> tuple[Plan, str]:
     """For the Snakefile: the plan, and the file from which its jobs rebuild it."""
     try:
         plan = checked_plan(resolve(retyped(dict(overrides), defaults())))
         if is_main_process:
-            _take_work_folder(plan)
+            _take_work_folder()
+            mend(plan, _say, is_dry)
         for name in _MALLOC_LIMITS:
             os.environ.setdefault(name, str(2**27))
         return plan, save_config(plan.config)

@@ -1,4 +1,4 @@
-"""What the data say about one claim: our value, a test, and an effect size with its 95% interval."""
+"""What one data set says about one claim: our value, a test, and an effect size with its 95% interval."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -11,6 +11,7 @@ from scipy import stats
 
 from hrvrepro.signals import Floats
 from hrvrepro.studies.cohort import Cohort
+from hrvrepro.studies.effects import Sample, interval, resampled
 from hrvrepro.studies.settings import Settings
 
 METRIC_COLUMNS = ["dataset", "series", "metric", "value", "n"]
@@ -21,8 +22,8 @@ _MOST_FOR_EXACT_RHO = 8
 class Evidence:
     """`id` names a claim in paper.yaml. `untestable` is the reason, if this data cannot decide it.
 
-    For a test, `effect` has the sign of the finding and `interval` belongs to it. For a printed
-    value, `interval` belongs to `ours`, and is None where that is exact.
+    For a test, `effect` has the sign of the finding and `interval` belongs to it, and `sample` has the
+    subjects' values. For a printed value, `interval` belongs to `ours`, and is None where that is exact.
     """
 
     id: str
@@ -36,92 +37,66 @@ class Evidence:
     interval: tuple[float, float] | None = None
     untestable: str = ""
     without_flagged: "Evidence | None" = None
+    sample: Sample | None = None
 
 
 Summary = tuple[pd.DataFrame, list[Evidence]]
+Test = Callable[[Evidence, Sample], Evidence]
 
 
-def draws(n: int, statistics: Settings, stream: int = 0) -> np.ndarray:
-    """Indices of the bootstrap's resamples, one row each."""
-    return np.random.default_rng([statistics.seed, stream]).integers(n, size=(statistics.resamples, n))
-
-
-def interval(resampled: Floats) -> tuple[float, float]:
-    """The percentile interval, over the resamples in which the statistic exists."""
-    finite = resampled[np.isfinite(resampled)]
-    low, high = np.percentile(finite, [2.5, 97.5]) if len(finite) else (np.nan, np.nan)
-    return float(low), float(high)
-
-
-def _paired_effect(changes: Floats) -> Floats:
-    """Matched-pairs rank-biserial r. Zeros are dropped before ranking, as in Wilcoxon's test."""
-    ranks = stats.rankdata(np.abs(changes), axis=-1) - np.sum(changes == 0, axis=-1, keepdims=True)
-    return np.sum(np.sign(changes) * ranks, axis=-1) / np.maximum(np.sum(ranks * (changes != 0), axis=-1), 1)
-
-
-def _unpaired_effect(first: Floats, second: Floats) -> Floats:
-    """Rank-biserial r: P(first > second) − P(first < second)."""
-    n, m = first.shape[-1], second.shape[-1]
-    ranks = stats.rankdata(np.concatenate([first, second], axis=-1), axis=-1)
-    return 2 * (ranks[..., :n].sum(axis=-1) - n * (n + 1) / 2) / (n * m) - 1
-
-
-def _rank_correlation(x: Floats, y: Floats) -> Floats:
-    a, b = (stats.rankdata(v, axis=-1) - (v.shape[-1] + 1) / 2 for v in (x, y))
-    with np.errstate(invalid="ignore", divide="ignore"):
-        return (a * b).sum(axis=-1) / np.sqrt((a**2).sum(axis=-1) * (b**2).sum(axis=-1))
-
-
-def _wilcoxon(base: Evidence, rows: pd.DataFrame, statistics: Settings, null: float) -> Evidence:
-    values = rows.x.to_numpy(float)
-    changes = np.round(values - null, 10)
-    detail = f"{np.sum(changes > 0)} of {len(changes)} above {null:g}, {np.sum(changes < 0)} below."
+def _wilcoxon(base: Evidence, sample: Sample) -> Evidence:
+    changes = np.round(sample.x - sample.null, 10)
+    detail = f"{np.sum(changes > 0)} of {len(changes)} above {sample.null:g}, {np.sum(changes < 0)} below."
     if np.count_nonzero(changes) < 6:
         detail += " Fewer than six cannot reach p < 0.05."
+    p_value = float(stats.wilcoxon(changes).pvalue) if changes.any() else 1.0
+    return replace(base, ours=float(np.median(sample.x)), detail=detail, p_value=p_value)
+
+
+def _binomial(base: Evidence, sample: Sample) -> Evidence:
+    within, n = int(np.sum(sample.x < sample.null)), len(sample.x)
+    test = stats.binomtest(within, n, sample.quantile)
+    low, high = (sample.quantile - end for end in reversed(test.proportion_ci()))
     return replace(
-        base, ours=float(np.median(values)), detail=detail, effect=float(_paired_effect(changes)),
-        p_value=float(stats.wilcoxon(changes).pvalue) if changes.any() else 1.0,
-        interval=interval(_paired_effect(changes[draws(len(changes), statistics)])),
-    )  # fmt: skip
-
-
-def _mann_whitney(
-    base: Evidence, rows: pd.DataFrame, statistics: Settings, labels: tuple[str, str]
-) -> Evidence:
-    first, second = (rows.x[rows.y == side].to_numpy(float) for side in (0, 1))
-    if not len(first) or not len(second):
-        return replace(base, untestable=f"It needs subjects in both groups, {labels[0]} and {labels[1]}.")
-    resampled = _unpaired_effect(
-        first[draws(len(first), statistics)], second[draws(len(second), statistics, 1)]
+        base,
+        ours=float(np.quantile(sample.x, sample.quantile)),
+        detail=f"{within} of {n} within {sample.null:g}.",
+        p_value=float(test.pvalue),
+        effect=sample.quantile - within / n,
+        interval=(float(low), float(high)),
     )
-    medians = [
-        f"{np.median(v):.3g} in {len(v)} {label}" for v, label in zip((first, second), labels, strict=True)
-    ]
+
+
+def _mann_whitney(base: Evidence, sample: Sample, labels: tuple[str, str]) -> Evidence:
+    if not sample.has_effect:
+        return replace(base, untestable=f"It needs subjects in both groups, {labels[0]} and {labels[1]}.")
+    first, second = sides = sample.sides
+    medians = [f"{np.median(v):.3g} in {len(v)} {label}" for v, label in zip(sides, labels, strict=True)]
     return replace(
-        base, ours=float(np.median(first) - np.median(second)), detail=f"Median {', '.join(medians)}.",
+        base,
+        ours=float(np.median(first) - np.median(second)),
+        detail=f"Median {', '.join(medians)}.",
         p_value=float(stats.mannwhitneyu(first, second).pvalue),
-        effect=float(_unpaired_effect(first, second)), interval=interval(resampled),
-    )  # fmt: skip
+    )
 
 
 def _spearman_p(x: Floats, y: Floats) -> float:
     """Exact for a few subjects, where the usual t approximation is far too small."""
     if len(x) > _MOST_FOR_EXACT_RHO:
         return float(stats.spearmanr(x, y).pvalue)
-    rhos = np.abs(_rank_correlation(x, y[np.array(list(permutations(range(len(y)))))]))
-    return float(np.mean(rhos >= rhos[0] - 1e-12))
+    a, b = (stats.rankdata(values) - (len(x) + 1) / 2 for values in (x, y))
+    products = np.abs(b[np.array(list(permutations(range(len(y)))))] @ a)
+    return float(np.mean(products >= products[0] - 1e-9))
 
 
-def _spearman(base: Evidence, rows: pd.DataFrame, statistics: Settings) -> Evidence:
-    x, y = rows.x.to_numpy(float), rows.y.to_numpy(float)
-    if len(x) < 4 or not np.ptp(x) or not np.ptp(y):
+def _spearman(base: Evidence, sample: Sample) -> Evidence:
+    x, y = sample.x, sample.y
+    if not sample.has_effect:
         return replace(base, untestable="A correlation needs at least four subjects whose values differ.")
-    rho, picks = float(_rank_correlation(x, y)), draws(len(x), statistics)
+    detail = f"The signs agree in {np.sum(np.sign(x) == np.sign(y))} of {len(x)}."
     return replace(
-        base, ours=rho, effect=rho, p_value=_spearman_p(x, y),
-        detail=f"The signs agree in {np.sum(np.sign(x) == np.sign(y))} of {len(x)}.",
-        interval=interval(_rank_correlation(x[picks], y[picks])),
-    )  # fmt: skip
+        base, ours=float(stats.spearmanr(x, y).statistic), p_value=_spearman_p(x, y), detail=detail
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,38 +112,68 @@ class Tests:
 
     def paired(self, id: str, change: pd.Series, lacking: str = "", null: float = 0.0) -> Iterator[Evidence]:
         """Wilcoxon's signed-rank test of each subject's value against `null`. Ours is the median."""
-        return self._each(id, partial(_wilcoxon, null=null), lacking, x=change)
+        return self._each(id, _wilcoxon, lacking, "paired", change, null=null)
+
+    def alike(
+        self, id: str, distance: pd.Series, margin: float, lacking: str = "", share: float = 0.5
+    ) -> Iterator[Evidence]:
+        """That this share of the subjects lies within a margin. Ours is that quantile of the distance.
+
+        The test is Wilcoxon's for the median, and the binomial test for any other share.
+        """
+        test = _wilcoxon if share == 0.5 else _binomial
+        return self._each(id, test, lacking, "alike", distance, null=margin, quantile=share)
 
     def groups(self, id: str, values: pd.Series, first: str, second: str) -> Iterator[Evidence]:
         """Mann-Whitney's test between two groups. Ours is the first's median less the second's."""
         side = self.table.group.str.casefold().map({first.casefold(): 0, second.casefold(): 1})
         lacking = f"No subject with a value is in the group {first} or {second}."
-        return self._each(id, partial(_mann_whitney, labels=(first, second)), lacking, x=values, y=side)
+        return self._each(id, partial(_mann_whitney, labels=(first, second)), lacking, "groups", values, side)
 
     def correlation(self, id: str, x: pd.Series, y: pd.Series, lacking: str = "") -> Iterator[Evidence]:
-        return self._each(id, _spearman, lacking, x=x, y=y)
+        """Spearman's rank correlation across subjects."""
+        return self._each(id, _spearman, lacking, "correlation", x, y)
+
+    def _tested(self, base: Evidence, test: Test, sample: Sample, listed: int, lacking: str) -> Evidence:
+        base = replace(base, n=len(sample.x), sample=sample)
+        if not len(sample.x):
+            return replace(base, untestable=lacking or "No subject has a value.")
+        if getattr(self.statistics, "samples_only", False):
+            return base
+        found = test(base, sample)
+        if found.interval is None and not found.untestable:
+            values = resampled(replace(sample, kind=sample.kind.replace("alike", "paired")), self.statistics)
+            found = replace(found, effect=float(values[0]), interval=interval(values[1:]))
+        if len(sample.x) < listed:
+            return replace(found, detail=f"{found.detail} No value for {listed - len(sample.x)} more.")
+        return found
 
     def _each(
-        self, id: str, test: Callable[..., Evidence], lacking: str, **columns: pd.Series
+        self,
+        id: str,
+        test: Test,
+        lacking: str,
+        kind: str,
+        x: pd.Series,
+        y: pd.Series | None = None,
+        **rule: float,
     ) -> Iterator[Evidence]:
-        values = pd.DataFrame(columns).astype(float).replace([np.inf, -np.inf], np.nan)
-
-        def on(cohort: Cohort, rows: pd.DataFrame) -> Evidence:
-            known = rows.dropna()
-            base = Evidence(id, cohort.name, simulated=cohort.simulated, n=len(known))
-            if known.empty:
-                return replace(base, untestable=lacking or "No subject has a value.")
-            found = test(base, known, self.statistics)
-            missing = f" No value for {len(rows) - len(known)} more." * (len(known) < len(rows))
-            return replace(found, detail=found.detail + missing)
-
+        xs = np.asarray(x.reindex(self.table.index), float)
+        ys = np.zeros(len(xs)) if y is None else np.asarray(y.reindex(self.table.index), float)
+        datasets, flagged = self.table.dataset.to_numpy(), self.table.flagged.to_numpy(bool)
+        names = self.table.subject.tolist() if "subject" in self.table else [""] * len(xs)
         for cohort in self.cohorts:
-            own = self.table.dataset == cohort.name
-            flagged = own & self.table.flagged
-            clean = on(cohort, values[own & ~flagged]) if flagged.any() else None
-            if clean and flagged.equals(own):
-                clean = replace(clean, untestable="Every subject is flagged.")
-            yield replace(on(cohort, values[own]), without_flagged=clean)
+            own, base = datasets == cohort.name, Evidence(id, cohort.name, simulated=cohort.simulated)
+            known = own & np.isfinite(xs) & np.isfinite(ys)
+            moved = {subject.name for subject in cohort.subjects if subject.shifted}
+            shifted = np.array([name in moved for name in names], dtype=bool)
+            sample = Sample(kind, xs[known], ys[known], flagged[known], shifted[known], **rule)
+            found, unflagged = self._tested(base, test, sample, own.sum(), lacking), np.sum(own & ~flagged)
+            if unflagged < own.sum():
+                reason = lacking if unflagged else "Every subject is flagged."
+                clean = self._tested(base, test, sample.without(True, False), unflagged, reason)
+                found = replace(found, without_flagged=clean)
+            yield found
 
 
 def medians(table: pd.DataFrame, series: str, metrics: list[str]) -> pd.DataFrame:

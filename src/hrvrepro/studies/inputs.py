@@ -1,7 +1,7 @@
 """The data that a study is given."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hrvrepro.datasets.annotated import Reference
@@ -26,8 +26,12 @@ class Database:
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
+    """In a sham cohort the "task" is no stress. `missing` has a sentence on each data set left out."""
+
     cohorts: list[Cohort]
     databases: list[Database]
+    shams: list[Cohort] = field(default_factory=list)
+    missing: list[str] = field(default_factory=list)
 
     @property
     def simulated(self) -> bool:

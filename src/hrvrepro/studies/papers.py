@@ -11,7 +11,8 @@ from typing import Any
 from hrvrepro.bundle_path import bundled
 from hrvrepro.errors import InputError
 from hrvrepro.files import read_json
-from hrvrepro.schemas import mistakes, schema, validator
+from hrvrepro.schemas import advice, mistakes, schema, validator
+from hrvrepro.studies.readings import SHARED_CHOICES
 from hrvrepro.yaml_text import read_mapping
 
 # Parameters of every notebook, which are no settings of its study.
@@ -102,7 +103,7 @@ class Paper:
         return [self.notebook, self.folder / "paper.yaml", *figures]
 
     @property
-    def is_shipped(self) -> bool:
+    def _is_bundled(self) -> bool:
         return self.folder.parent == bundled("notebooks")
 
     @cached_property
@@ -157,13 +158,37 @@ class Paper:
                 found.append(f"settings.{key}: {self.notebook.name} has no such parameter")
             elif isinstance(bounds, str) and bounds not in schema("config")["$defs"]:
                 found.append(f"settings.{key}: give bounds, or one of {', '.join(schema('config')['$defs'])}")
-            elif isinstance(bounds, dict) and not self.is_shipped:
+            elif isinstance(bounds, dict) and not self._is_bundled:
                 found += [
                     f"settings.{key}.{mistake}" for mistake in mistakes(bounds, validator().META_SCHEMA)
                 ]
         for id, claim in content["claims"].items():
             if sum(rule in claim for rule in ("test", "tolerance", "above", "untestable")) != 1:
                 found.append(f"claims.{id}: give exactly one of test, tolerance, above and untestable")
+            if "part_of" in claim and (
+                claim["part_of"] not in content["combined"] or "tolerance" not in claim
+            ):
+                found.append(
+                    f"claims.{id}.part_of: name an entry of `combined`, from a claim with a tolerance"
+                )
+            if claim.get("same_as", id) not in content["claims"]:
+                found.append(f"claims.{id}.same_as: {advice(claim['same_as'], content['claims'])}")
+        own = [*content["readings"], *content["data"].get("own_detector", {}).get("options", ())]
+        found += [
+            f"{key}: {self.notebook.name} has no such parameter" for key in own if key not in self.parameters
+        ]
+        choices = [
+            *content["readings"],
+            *SHARED_CHOICES,
+            *(key for key in ["detector"] if key in self.parameters),
+        ]
+        for section in ("claims", "combined"):
+            for id, claim in content[section].items():
+                unknown = [name for name in claim.get("readings", ()) if name not in choices]
+                found += [
+                    f"{section}.{id}.readings: {name} is no choice: {advice(name, choices)}"
+                    for name in unknown
+                ]
         return found
 
     @cached_property

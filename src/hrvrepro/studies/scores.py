@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from hrvrepro.qrs.scoring import Score, rates_pct, score
-from hrvrepro.studies.evidence import draws, interval
+from hrvrepro.studies.effects import interval
 from hrvrepro.studies.inputs import Database
-from hrvrepro.studies.settings import Settings
+from hrvrepro.studies.settings import Settings, remembered
 
 COUNTS = ["beats", "tp", "fp", "fn"]
 RATES = ["sensitivity_pct", "predictivity_pct", "error_pct"]
@@ -30,6 +30,11 @@ def record_table(database: Database, detector: str, scored: dict[str, Score]) ->
     )
 
 
+@remembered(500)
+def record_table_of(database: Database, detector: str, window_s: float) -> pd.DataFrame:
+    return record_table(database, detector, scores(database, detector, window_s))
+
+
 def pooled(records: pd.DataFrame) -> dict[str, float]:
     """Rates over all beats of these records, not the mean of the records' rates."""
     sums = {name: int(records[name].sum()) for name in COUNTS}
@@ -39,5 +44,8 @@ def pooled(records: pd.DataFrame) -> dict[str, float]:
 
 def pooled_intervals(records: pd.DataFrame, statistics: Settings) -> dict[str, tuple[float, float]]:
     """Whole records are resampled, since the errors within one are far from independent."""
-    sums = records[["tp", "fp", "fn"]].to_numpy()[draws(len(records), statistics)].sum(axis=1)
+    drawn = np.random.default_rng([statistics.seed, 0]).integers(
+        len(records), size=(statistics.resamples, len(records))
+    )
+    sums = records[["tp", "fp", "fn"]].to_numpy()[drawn].sum(axis=1)
     return {name: interval(rates) for name, rates in rates_pct(*np.transpose(sums)).items()}

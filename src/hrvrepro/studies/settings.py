@@ -1,6 +1,6 @@
 """A study's settings, and a memory for functions that are called again with the same ones."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -33,7 +33,7 @@ def _key(value: Any) -> Any:
         return tuple((name, _key(inner)) for name, inner in value.items())
     if isinstance(value, list | tuple):
         return tuple(map(_key, value))
-    return value if type(value).__hash__ else (type(value), id(value))
+    return value if isinstance(value, Hashable) else (type(value), id(value))
 
 
 def remembered(most: int = 20_000) -> Callable[[F], F]:

@@ -1,18 +1,22 @@
 """Band powers of one condition, under the rules in config.yaml's `recordings`."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from hrvrepro.errors import InputError
+from hrvrepro.hrv import ar
+from hrvrepro.hrv.detrend import detrend
 from hrvrepro.hrv.resample import longest_stretch, resample
-from hrvrepro.hrv.spectra import BANDS_HZ, Bands, Spectrum, welch
-from hrvrepro.signals import RRSeries
-from hrvrepro.studies.settings import Settings
+from hrvrepro.hrv.spectra import BANDS_HZ, Bands, Spectrum, lomb_scargle, periodogram, welch
+from hrvrepro.signals import Floats, RRSeries
+from hrvrepro.studies.cohort import PAIR, Subject, equal_lengths
+from hrvrepro.studies.settings import Settings, remembered
 
 _RR_FS_HZ = 4.0
+# Smoothness priors with this λ keep half the power at 0.036 Hz, just below LF.
+_SMOOTHING = 500.0
 TOO_SHORT = "No subject's recordings are long enough for the LF band."
 
 
@@ -21,9 +25,12 @@ def ratio(above: float, below: float) -> float:
     return above / below if above >= 0 and below > 0 else np.nan
 
 
+_longest_stretch = remembered()(longest_stretch)
+
+
 def unbroken(rr: RRSeries, rules: Settings, needs_lf: bool = False) -> RRSeries:
     """The part of a series that a spectrum may use. `needs_lf` refuses one too short for that band."""
-    stretch = longest_stretch(rr, rules.max_gap_s)
+    stretch = _longest_stretch(rr, rules.max_gap_s)
     if len(stretch) < rules.min_intervals:
         raise InputError(
             f"gaps leave only {len(stretch)} intervals in a row, and {rules.min_intervals} are needed"
@@ -53,20 +60,40 @@ def powers(
     }
 
 
-def welch_spectrum(rr: RRSeries) -> Spectrum:
-    """The whole series, resampled at 4 Hz."""
-    return welch(resample(rr, _RR_FS_HZ)[1], _RR_FS_HZ, cover=True)
+@remembered(2000)
+def _even(rr: RRSeries) -> Floats:
+    rr_ms = resample(rr, _RR_FS_HZ)[1]
+    return rr_ms - rr_ms.mean()
 
 
-@lru_cache(maxsize=4096)
-def _welch(rr: RRSeries, max_gap_s: float, min_intervals: int) -> tuple[Spectrum | None, float]:
-    """Cached, since a sweep asks for the same spectra at every point."""
-    stretch = longest_stretch(rr, max_gap_s)
-    if len(stretch) < min_intervals:
-        return None, 0.0
-    return welch_spectrum(stretch), stretch.duration_s
+ESTIMATORS: dict[str, Callable[[RRSeries], Spectrum]] = {
+    "welch": lambda rr: welch(_even(rr), _RR_FS_HZ, 256, cover=True),
+    "welch_short": lambda rr: welch(_even(rr), _RR_FS_HZ, 32, cover=True),
+    "periodogram": lambda rr: periodogram(_even(rr), _RR_FS_HZ),
+    "ar": lambda rr: ar.burg(_even(rr), _RR_FS_HZ, 16),
+    "lomb": lomb_scargle,
+}
+_detrend = remembered(2000)(detrend)
 
 
-def welch_powers(rr: RRSeries, rules: Settings, bands_hz: Bands = BANDS_HZ) -> dict[str, Any]:
-    """Welch's method at 4 Hz, for the two papers that name no estimator."""
-    return powers(*_welch(rr, rules.max_gap_s, rules.min_intervals), bands_hz, rules.shortest_s)
+def spectrum_of(rr: RRSeries, rules: Settings) -> Spectrum | None:
+    """By the rules' estimator and trend removal. None for too few intervals, or constant ones."""
+    if len(rr) < rules.min_intervals or np.ptp(rr.rr_ms) < 1e-6:
+        return None
+    return ESTIMATORS[rules.estimator](_detrend(rr, rules.detrend, _SMOOTHING))
+
+
+def spectral_series(subject: Subject, rules: Settings) -> dict[str, RRSeries]:
+    """The rest's end and the task's start, equally long, each from its longest part with no long gap."""
+    return equal_lengths(*(_longest_stretch(subject.parts[c].rr, rules.max_gap_s) for c in PAIR))
+
+
+@remembered()
+def _powers(rr: RRSeries, bands_hz: Bands, **rules: Any) -> dict[str, Any]:
+    return powers(spectrum_of(rr, Settings(rules)), rr.duration_s, bands_hz, rules["shortest_s"])
+
+
+def band_powers(subject: Subject, rules: Settings, bands_hz: Bands = BANDS_HZ) -> dict[str, dict[str, Any]]:
+    """The powers at rest and in the task, on equal lengths, for papers that name no estimator."""
+    used = {key: getattr(rules, key) for key in ("estimator", "detrend", "min_intervals", "shortest_s")}
+    return {c: _powers(rr, bands_hz, **used) for c, rr in spectral_series(subject, rules).items()}

@@ -21,6 +21,7 @@ _TESTS = {
     "wilcoxon": ("Wilcoxon", "rank-biserial r"),
     "mann_whitney": ("Mann-Whitney", "rank-biserial r"),
     "spearman": ("Spearman", "rho"),
+    "binomial": ("Binomial", "stated share − ours"),
 }
 Claim = Mapping[str, Any]
 
@@ -35,6 +36,13 @@ def holm(p_values: pd.Series) -> pd.Series:
     return (ranked * np.arange(len(ranked), 0, -1)).cummax().clip(upper=1).reindex(p_values.index)
 
 
+def is_met(claim: Claim, found: Evidence) -> bool:
+    """For a claim with no test. An uncertain value is above a bound only if its whole interval is."""
+    if "above" in claim:
+        return bool((found.interval[0] if found.interval else found.ours) > claim["above"])
+    return bool(abs(found.ours - claim["published"]) <= claim["tolerance"] + 1e-9)
+
+
 def verdict(claim: Claim, found: Evidence) -> str:
     if found.untestable:
         return "untestable"
@@ -43,11 +51,7 @@ def verdict(claim: Claim, found: Evidence) -> str:
     if "test" in claim:
         holds = found.p_value < ALPHA and np.sign(found.effect) == {"up": 1, "down": -1}[claim["direction"]]
         return "replicated" if holds else "not replicated"
-    if "above" in claim:
-        holds = found.ours > claim["above"]
-    else:
-        holds = abs(found.ours - claim["published"]) <= claim["tolerance"] + 1e-9
-    return "reproduced" if holds else "not reproduced"
+    return "reproduced" if is_met(claim, found) else "not reproduced"
 
 
 def _rule_and_effect(claim: Claim, found: Evidence) -> dict[str, Any]:
@@ -68,7 +72,8 @@ def _rule_and_effect(claim: Claim, found: Evidence) -> dict[str, Any]:
             found.ours - origin,
             tuple(np.subtract(found.interval or (found.ours, found.ours), origin)),
         )
-        measure += " (no sampling error)" * (found.interval is None)
+        if found.interval is None:
+            measure += " (no sampling error)"
     else:
         return {}
     sizes = {"effect_measure": measure, "effect": effect, "effect_low": ends[0], "effect_high": ends[1]}

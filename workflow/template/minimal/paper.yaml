@@ -18,6 +18,12 @@ claims:
     published: falls
     test: wilcoxon
     direction: down
+    readings: [coverage_pct]
+
+# Choices that a careful reader might make otherwise. A claim about people also varies the detector, the
+# artefact correction and the subjects left out.
+readings:
+  coverage_pct: {label: Share of intervals (%), values: [50, 80, 95]}
 
 # A caption for each table and figure that the notebook makes.
 tables:

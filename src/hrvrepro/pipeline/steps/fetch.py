@@ -5,7 +5,7 @@ import sys
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.datasets.fetch import fetch
 from hrvrepro.pipeline.job import Job
-from hrvrepro.pipeline.launch import PROGRESS_MARK
+from hrvrepro.pipeline.start import PROGRESS_MARK
 
 
 def _say(line: str) -> None:

@@ -34,3 +34,4 @@ def run(job: Job) -> None:
     write_text(folder / "notebook.html", notebook_page(study, notebook))
     with writing(folder / "notebook.ipynb"):
         attempt.replace(folder / "notebook.ipynb")
+    job.made()

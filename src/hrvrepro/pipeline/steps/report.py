@@ -13,9 +13,11 @@ from hrvrepro.bundle_path import PACKAGE
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_text
 from hrvrepro.pipeline.job import Job
+from hrvrepro.pipeline.ledger import OUTDATED
 from hrvrepro.pipeline.plan import Plan
 from hrvrepro.report import tables
 from hrvrepro.report.page import page
+from hrvrepro.studies import conclusions
 from hrvrepro.studies.verdicts import COLUMNS, KEPT_NOTE
 
 
@@ -67,6 +69,21 @@ def _manifests(job: Job) -> list[dict[str, Any]]:
     return [manifest for manifest in found if manifest["data_digests"].items() <= digests.items()]
 
 
+def _write_conclusions(job: Job, studies: list[dict[str, Any]]) -> None:
+    rows = [
+        row | {"detail": f"{row['detail']} {KEPT_NOTE}".strip() if study["kept"] else row["detail"]}
+        for study in studies
+        for row in study.get("conclusions", ())
+    ]
+    stem = job.output.with_name("conclusions")
+    if rows or not job.plan.config["quick"]:
+        table = pd.DataFrame(rows, columns=conclusions.COLUMNS, dtype=object)
+        tables.save(table, stem, "One conclusion for each distinct claim.")
+    else:
+        for suffix in (".csv", ".md", ".tex"):
+            stem.with_suffix(suffix).unlink(missing_ok=True)
+
+
 def run(job: Job) -> None:
     plan, folder, manifests = job.plan, job.output.parent, _manifests(job)
     studies = [manifest for study in plan.papers for manifest in manifests if manifest.get("study") == study]
@@ -78,6 +95,11 @@ def run(job: Job) -> None:
     ]
     claims = pd.DataFrame(rows, columns=COLUMNS, dtype=object)
     tables.save(claims, folder / "claims", "Verdicts on the papers' claims.")
+    _write_conclusions(job, studies)
     provenance = _provenance(plan, studies)
     write_json(folder / "provenance.json", provenance)
     write_text(job.output, page(studies, sweeps, provenance))
+    for outdated in folder.glob(f"{OUTDATED}*"):
+        outdated.unlink()
+    patterns = ("*.html", "claims.*", "conclusions.*", "provenance.json", "overview.*")
+    job.made(file for pattern in patterns for file in folder.glob(pattern))

@@ -18,3 +18,4 @@ def run(job: Job) -> None:
             write_cohort(listing, **settings)
         else:
             write_database(listing, settings["seed"], records, record_s, noisy=dataset.endswith("noise"))
+    job.made()

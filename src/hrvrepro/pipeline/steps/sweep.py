@@ -17,7 +17,7 @@ from hrvrepro.pipeline.code import code_digest
 from hrvrepro.pipeline.grids import Point
 from hrvrepro.pipeline.inputs import Loader
 from hrvrepro.pipeline.job import Job
-from hrvrepro.pipeline.launch import PROGRESS_MARK
+from hrvrepro.pipeline.start import PROGRESS_MARK
 from hrvrepro.report import tables
 from hrvrepro.report.figures.sweeps import sweep_figures
 from hrvrepro.report.style import save_both
@@ -122,3 +122,4 @@ def run(job: Job) -> None:
     manifest = {"format": 1, "sweep": name, "studies": sweep.studies, "points": len(sweep.points)}
     manifest |= {"grid": plan.config["sweeps"][name]["grid"], "figures": captions, "failures": failures}
     write_json(job.output, manifest | {"data_digests": loaders[sweep.studies[0]].data_digests()})
+    job.made()
