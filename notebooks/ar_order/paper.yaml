@@ -205,6 +205,22 @@ misprints:
     what: The fixed order is rounded up, and the proposed order to the nearest number.
     shown: "Eq. 4 gives {exact:.2f}, printed as {order}."
 
+labels:
+  dt_s: Mean RR, Δt (s)
+  aic_lf_pct: LF, AIC (%)
+  aic_hf_pct: HF, AIC (%)
+  aic_hf_lf: HF/LF, AIC
+  aic_change_pct: Power moved, AIC (%)
+  fixed_lf_pct: LF, fixed order (%)
+  fixed_hf_pct: HF, fixed order (%)
+  fixed_hf_lf: HF/LF, fixed order
+  fixed_change_pct: Power moved, fixed order (%)
+  proposed_lf_pct: LF, proposed order (%)
+  proposed_hf_pct: HF, proposed order (%)
+  proposed_hf_lf: HF/LF, proposed order
+  proposed_change_pct: Power moved, proposed order (%)
+  change_pct: Power moved (%)
+
 tables:
   summary: Medians of Tables 1 and 2, and of the power that moves with record length.
   table1: Table 1. AIC against the proposed order, for the printed subjects and ours.

@@ -30,6 +30,22 @@ assumptions:
   - The constants of robust were fitted to the tuning half of MIT-BIH and to the noise stress test. Only the
     held-out half of MIT-BIH is new to it, alone and under muscle noise and wander.
 
+labels:
+  window_s: Matching window (s)
+  rmssd_median_pct: RMSSD error, median (%)
+  rmssd_p90_pct: RMSSD error, 90th percentile (%)
+  lf_hf_median_pct: LF/HF error, median (%)
+  lf_hf_p90_pct: LF/HF error, 90th percentile (%)
+  lost: Windows lost
+  rr_error_median_ms: RR error, median (ms)
+  rr_error_p95_ms: RR error, 95th percentile (ms)
+  sensitivity_low: Sensitivity, lower limit (%)
+  sensitivity_high: Sensitivity, upper limit (%)
+  predictivity_low: Predictivity, lower limit (%)
+  predictivity_high: Predictivity, upper limit (%)
+  error_low: Error rate, lower limit (%)
+  error_high: Error rate, upper limit (%)
+
 tables:
   totals: Pooled scores with 95% intervals.
   records: The score of each detector on each record.

@@ -49,6 +49,13 @@ misprints:
     shown: "As printed, the filter is one tap with a gain of {printed:.0f} at every frequency. With fc/fs the
       high-pass has a gain of {ours:.5f} at 0 Hz."
 
+labels:
+  half_gain_hz: Half gain at (Hz)
+  pass_hz: Passband edge (Hz)
+  stop_hz: Stopband edge (Hz)
+  used_up_s: Signal used up (s)
+  stream_s: Length of the stream (s)
+
 tables:
   table1: Table 1. The filter that removes the ECG's baseline.
   table2: Table 2. The filter that removes the mean of the RR series.

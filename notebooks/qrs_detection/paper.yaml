@@ -148,6 +148,10 @@ misprints:
     what: The text says that SDNN falls under stress, and Table 2 shows it rising in one of its two subjects.
     shown: "Subject 2 has {rest} at rest and {task} in the game."
 
+labels:
+  dropped: Records dropped
+  last_dropped: Last record dropped
+
 tables:
   table1: "Table 1. Beat detection: sensitivity, positive predictivity and error rate."
   table2: Table 2. HRV at rest and under stress. The task of the paper's subjects was a game.

@@ -54,6 +54,12 @@ assumptions:
   - Spectra compare the end of the rest with an equally long start of the task.
   - That the indices agree means a positive Spearman correlation between the two comparison indices.
 
+labels:
+  p: Filter order p (beats)
+  auc: AUC, task against rest
+  comparison_time: Comparison index, time
+  comparison_freq: Comparison index, frequency
+
 tables:
   subjects: Each subject's indices. i_time is under stress, and a comparison index is rest minus stress.
   table1: Table 1. Time-domain HRV of each recording. The paper defines these and prints no values.

@@ -2,6 +2,7 @@ paper:
   short: Time-frequency kernels (Seong 2004)
   authors: Seong et al. (2004)
   title: The Analysis of Mental Stress using Time-Frequency Analysis of Heart Rate Variability Signal
+  published_in: J. Biomed. Eng. Res. 25(6), 581–587
 
 order: 3
 settings:
@@ -96,6 +97,17 @@ misprints:
     what: Eq. 7 prints 512 − k² for 512k − k².
     shown: "As printed, the LF term sweeps from {printed[0]:.2f} through 0 to {printed[1]:.3f} Hz. With 512k it
       sweeps from {read[0]:.2f} to {read[1]:.2f} Hz, the band that the text describes."
+
+labels:
+  cone: Cone
+  rihaczek: Rihaczek
+  width_hz: Width in frequency (Hz)
+  width_s: Width in time (s)
+  negative_magnitude_pct: Negative share by magnitude (%)
+  negative_squared_pct: Negative share by squares (%)
+  negative_net_pct: Negative share of the net sum (%)
+  negative_count_pct: Negative share by count (%)
+  over_spwvd: Time over SPWVD's
 
 tables:
   table3: Table 3. Negative share of the distribution of x3.

@@ -2,6 +2,7 @@ paper:
   short: Time-frequency stress (Seong 2004)
   authors: Seong et al. (2004)
   title: The Analysis of Mental Stress using Time-Frequency Analysis of Heart Rate Variability Signal
+  published_in: J. Biomed. Eng. Res. 25(6), 581–587
 
 order: 4
 data: {conditions: [rest, task]}
@@ -71,6 +72,14 @@ misprints:
     what: The paper takes ratios of band powers that can be negative.
     shown: "In {affected} of {subjects} subjects a band's power is not positive at some time, for up to
       {most_pct:.1f}% of the time."
+
+labels:
+  task_s: Length of the task (s)
+  start_lf_hf: LF/HF at the task's start
+  middle_lf_hf: LF/HF in the task's middle
+  end_lf_hf: LF/HF at the task's end
+  negative_pct: Time with a negative power (%)
+  lowest_resolved_hz: Lowest frequency resolved (Hz)
 
 tables:
   subjects: LF/HF and MF/(LF+HF) of each subject, and the share of time with a negative band power.

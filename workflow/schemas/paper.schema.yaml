@@ -65,5 +65,6 @@ properties:
     <<: *named
     additionalProperties: {<<: *section, required: [what, shown], properties: {what: *text, shown: *text}}
   tables: {<<: *named, additionalProperties: *text}
+  labels: {type: object, default: {}, additionalProperties: *text}
   figures: {<<: *named, additionalProperties: *text}
   sweeps: {<<: *named, additionalProperties: {type: object, required: [grid]}}

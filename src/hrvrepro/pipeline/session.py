@@ -47,12 +47,6 @@ def _plain(content: Any) -> Any:
     return json.loads(json.dumps(content, default=lambda value: value.item()), parse_constant=lambda _: None)
 
 
-def _show(table: pd.DataFrame, caption: str, most_rows: int | None = None) -> None:
-    from IPython.display import HTML, display
-
-    display(HTML(render("table.html", table=tables.cells(table, most_rows), caption=caption)))
-
-
 class Study:
     """One run of a notebook.
 
@@ -100,6 +94,7 @@ class Study:
         self._manifest: dict[str, Any] = {
             "format": 2, "study": name, "published": self.published, "settings": plan.settings(name),
             "claims": [], "conclusions": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
+            "figures": [], "labels": paper.labels,
         }  # fmt: skip
 
     @cached_property
@@ -130,12 +125,18 @@ class Study:
         caption = " ".join([self.published[kind].get(name, name), *self.inputs.missing])
         return f"Simulated data. {caption}" if self.inputs.simulated else caption
 
+    def _show(self, table: pd.DataFrame, caption: str, most_rows: int | None = None) -> None:
+        from IPython.display import HTML, display
+
+        shown = tables.in_words(tables.cells(table, most_rows), self._paper.labels)
+        display(HTML(render("table.html", table=shown, caption=caption)))
+
     def table(self, name: str, table: pd.DataFrame) -> None:
         """Save a table as CSV, Markdown and LaTeX, and show it, or its head if it is long."""
         self._made.add(name)
-        tables.save(table, self.folder / name, self._caption("tables", name))
+        tables.save(table, self.folder / name, self._caption("tables", name), self._paper.labels)
         self._manifest["tables"][name] = tables.cells(table, _ROWS_KEPT)
-        _show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
+        self._show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
 
     def _figure(self, name: str, figure: "Figure", caption: str, simulated: bool) -> None:
         from IPython.display import Image, display
@@ -148,6 +149,7 @@ class Study:
 
     def figure(self, name: str, figure: "Figure") -> None:
         """Save a figure as PNG and PDF, and show it."""
+        self._manifest["figures"].append(name)
         self._figure(name, figure, self._caption("figures", name), self.inputs.simulated)
 
     def recordings(self, left_out: list[dict[str, str]]) -> None:
@@ -176,7 +178,7 @@ class Study:
             Concluder(self._paper, self._config, self._loader, self._definitions).conclusions(evidence)
         )
         shown = pd.DataFrame(found, columns=COLUMNS, dtype=object)
-        _show(
+        self._show(
             shown[["claim", "conclusion", "supporting", "readings", "hangs_on", "sham", "detail"]],
             "Conclusions.",
         )
@@ -208,7 +210,7 @@ class Study:
                 if stale.stem not in self._made:
                     stale.unlink()
         if len(claims):
-            _show(
+            self._show(
                 claims[["claim", "dataset", "published", "ours", "p_value", "verdict", "detail"]], "Verdicts."
             )
             if not self._config["quick"]:

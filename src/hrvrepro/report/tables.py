@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hrvrepro.files import write_text
+from hrvrepro.report.labels import Labels, cell_label, label
 
 _STORED_DIGITS, _SHOWN_DIGITS = 6, 4
 _FORMULA = re.compile(r"[=+@\t\r]|-(?![\d.]+$)")
@@ -54,6 +55,13 @@ def cells(table: pd.DataFrame, most_rows: int | None = None) -> dict[str, Any]:
     return {"columns": list(map(str, table.columns)), "numeric": numeric, "rows": rows, "total": len(table)}
 
 
+def in_words(shown: dict[str, Any], labels: Labels | None = None) -> dict[str, Any]:
+    """The `cells` of a table, with words and units in place of names."""
+    names = shown["columns"]
+    rows = [[cell_label(*pair, labels) for pair in zip(names, row, strict=True)] for row in shown["rows"]]
+    return shown | {"columns": [label(name, labels) for name in names], "rows": rows}
+
+
 def csv_text(table: pd.DataFrame) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
@@ -69,19 +77,19 @@ def csv_text(table: pd.DataFrame) -> str:
 
 
 def _markdown_text(text: str) -> str:
-    # An underscore inside a word is no emphasis, and column names are full of them.
+    # An underscore inside a word is no emphasis, and names are full of them.
     return re.sub(r"(?<![^\W_])_|_(?![^\W_])", r"\\_", text.translate(_MARKDOWN))
 
 
-def markdown(table: pd.DataFrame, caption: str) -> str:
-    shown = cells(table)
+def markdown(table: pd.DataFrame, caption: str, labels: Labels | None = None) -> str:
+    shown = in_words(cells(table), labels)
     header, *body = ([_markdown_text(cell) for cell in row] for row in (shown["columns"], *shown["rows"]))
     rows = [header, ["---:" if numeric else "---" for numeric in shown["numeric"]], *body]
     return f"{_markdown_text(caption)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
-def latex(table: pd.DataFrame, caption: str) -> str:
-    shown = cells(table)
+def latex(table: pd.DataFrame, caption: str, labels: Labels | None = None) -> str:
+    shown = in_words(cells(table), labels)
     widths = [max(map(len, column)) for column in zip(shown["columns"], *shown["rows"], strict=True)]
     columns = "".join(
         "r" if numeric else "p{6cm}" if width > _WIDEST_PLAIN_COLUMN else "l"
@@ -99,10 +107,10 @@ def latex(table: pd.DataFrame, caption: str) -> str:
     return "\n".join(lines) + "\n"
 
 
-def save(table: pd.DataFrame, stem: Path, caption: str) -> None:
+def save(table: pd.DataFrame, stem: Path, caption: str, labels: Labels | None = None) -> None:
     for suffix, text in (
         ("csv", csv_text(table)),
-        ("md", markdown(table, caption)),
-        ("tex", latex(table, caption)),
+        ("md", markdown(table, caption, labels)),
+        ("tex", latex(table, caption, labels)),
     ):
         write_text(stem.with_name(f"{stem.name}.{suffix}"), text)

@@ -204,6 +204,14 @@ class Paper:
         return named["section"] | {"properties": rules}
 
     @property
+    def labels(self) -> dict[str, str]:
+        """The paper's own words for its columns, metrics and choices."""
+        readings = self.published["readings"]
+        return {key: own["label"] for key, own in readings.items() if "label" in own} | self.published[
+            "labels"
+        ]
+
+    @property
     def needs(self) -> dict[str, Any]:
         return self.published["data"]
 
