@@ -1,8 +1,10 @@
 """Settings and sweep grids: merged as users expect, and refused by name."""
 
+import random
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +17,8 @@ from hrvrepro.pipeline.plan import Plan
 from hrvrepro.schemas import schema
 from hrvrepro.studies.papers import papers
 from hrvrepro.yaml_text import parse, read_mapping
+
+RELEASED_CONFIG = Path(__file__).with_name("released") / "config.yaml"
 
 
 @pytest.mark.parametrize(
@@ -40,6 +44,16 @@ from hrvrepro.yaml_text import parse, read_mapping
         (["--data", "gone.csv"], "gone.csv"),
         (["--cores", "0"], "--cores"),
         (["stress"], "stress_index"),
+        (["--quick", "--sweep", "filter_order"], "--quick"),
+        (
+            ["--set", "sweeps.filter_order=3", "--set", "sweeps.filter_order.enabled=false"],
+            "sweeps.filter_order",
+        ),
+        (["--set", "simulation.subjects=1000000000"], "simulation.subjects"),
+        (["--set", "simulation={subjects: 9999, rest_s: 86400}"], "limit"),
+        (["--set", "stress_index.p=" + "[" * 5000], "levels deep"),
+        (["--set", "a." * 5000 + "b=1"], "parts"),
+        (["--sweep", "stress_index.p=1..900", "--sweep", "stress_index.fs_hz=100..900"], "10000 points"),
     ],
 )
 def test_a_mistake_is_refused_by_name_before_any_work(arguments, named, tmp_path, capsys, monkeypatch):
@@ -72,6 +86,60 @@ def test_yaml_is_read_as_people_mean_it():
         parse("p: 1\np: 2", "x")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a0: &a0 [x, x]\n"
+        + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}, *a{i - 1}]\n" for i in range(1, 25)),
+        "a0: &a0 {x: 1}\n" + "".join(f"a{i}: &a{i} {{<<: [*a{i - 1}, *a{i - 1}]}}\n" for i in range(1, 99)),
+        "a0: &a0 [x]\n" + "".join(f"a{i}: &a{i} [*a{i - 1}]\n" for i in range(1, 99)),
+        "a: &a [*a]",
+        "a: " + "{b: " * 100_000,
+        "# " + "x" * 3_000_000,
+    ],
+    ids=["aliases", "merges", "depth by aliases", "circle", "depth", "size"],
+)
+def test_yaml_that_would_grow_without_bound_is_refused_unbuilt(text):
+    with pytest.raises(InputError, match=r"^mine\.yaml "):
+        parse(text, "mine.yaml")
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_mangled_config_gives_a_plan_or_a_message(seed):
+    rng, original = random.Random(seed), RELEASED_CONFIG.read_text(encoding="utf-8")
+    words, outcomes = re.split(r"([\w.]+)", re.sub(r"#.*", "", original)), set()
+    odd = [
+        "[]",
+        "{}",
+        "null",
+        "-1",
+        "1e999",
+        "9" * 400,
+        "[[1]]",
+        "{a: 1}",
+        "!!int x",
+        "!!bool y",
+        "? [a]",
+        "0x",
+        "7",
+        "true",
+    ]
+    for _ in range(60):
+        mangled = list(words)
+        mangled[rng.randrange(1, len(words), 2)] = rng.choice([*odd, rng.choice(words)])
+        try:
+            outcomes.add(bool(Plan(resolve(parse("".join(mangled), "x"))).outputs))
+        except InputError:
+            outcomes.add(False)
+    assert outcomes == {True, False}
+
+
+def test_the_first_releases_config_means_what_it_did():
+    config, old = resolve(read_mapping(RELEASED_CONFIG)), read_mapping(RELEASED_CONFIG)
+    assert {**config, "sweeps": None} == {**resolve(), "sweeps": None}
+    assert config["sweeps"] == old["sweeps"]
+
+
 def test_a_grid_is_the_product_of_its_keys():
     grid = {"stress_index.p": "5..15..5", "recordings.correction": ["none", "lipponen"]}
     points = expand("mine", resolve({"sweeps": {"mine": {"grid": grid}}}), papers()).points
@@ -82,8 +150,8 @@ def test_a_grid_is_the_product_of_its_keys():
 def test_shipped_sweeps_expand_and_share_their_beats():
     plan = Plan(resolve({f"sweeps.{name}.enabled": True for name in defaults()["sweeps"]}))
     assert [point.values["p"] for point in plan.sweeps["filter_order"].points] == list(range(1, 61))
-    assert plan.sweep_inputs("filter_order") == sorted(plan.inputs("stress_index"))
-    assert plan.sweep_inputs("ar_spectra") == sorted(plan.inputs("ar_order"))
+    assert set(plan.sweep_inputs("filter_order")) < set(plan.inputs("stress_index"))
+    assert set(plan.sweep_inputs("ar_spectra")) < set(plan.inputs("ar_order"))
     assert list(Plan(resolve()).sweeps) == ["filter_order"]
 
 

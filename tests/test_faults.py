@@ -5,28 +5,101 @@ import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 
 import nbformat
+import pandas as pd
 import psutil
 import pytest
 from running import COMMAND, environment, hrvrepro, planned, tables
 
 from hrvrepro.bundle_path import bundled
+from hrvrepro.files import read_json
+from hrvrepro.pipeline import ledger
 from hrvrepro.pipeline.kernel import execute
+from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.warm import warm_process
 
-RUN = ["run", "fir_chain", "--data", "simulated", "--set", "simulation.subjects=2"]
-NOTEBOOK = "notebooks/fir_chain.ipynb"
+RUN = [
+    "run",
+    "mine",
+    "--data",
+    "simulated",
+    "--set",
+    "simulation.subjects=2",
+    "--set",
+    "simulation.fs_hz=125",
+]
+RUN += ["--set", "sweeps.few={grid: {mine.coverage_pct: [50, 60]}}"]
+NOTEBOOK = "notebooks/mine.ipynb"
 
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    """A copy of the checkout that may be edited, with one finished run in it."""
+    """A copy of the checkout that may be edited, with one finished run of a minimal paper in it."""
     folder = tmp_path_factory.mktemp("a checkout")
     for name in ("src", "workflow", "notebooks", "Snakefile", "config.yaml"):
         (shutil.copytree if bundled(name).is_dir() else shutil.copy)(bundled(name), folder / name)
     options = {"cwd": folder, "PYTHONPATH": str(folder / "src")}
+    hrvrepro("new", "mine", **options)
     hrvrepro(*RUN, **options)
     return folder, options, tables(folder / "results/simulated")
+
+
+def emptied(path):
+    path.write_bytes(path.read_bytes()[:20])
+
+
+DAMAGES = {
+    "mine": (shutil.rmtree, "mine/study.json"),
+    "mine/subjects.csv": (Path.unlink, "mine/study.json"),
+    "mine/readings.csv": (emptied, "mine/study.json"),
+    "mine/subjects.tex": (Path.unlink, "mine/study.json"),
+    "mine/spread.pdf": (emptied, "mine/study.json"),
+    "mine/forest_spread_falls.png": (Path.unlink, "mine/study.json"),
+    "mine/notebook.html": (emptied, "mine/study.json"),
+    "mine/study.json": (emptied, "mine/study.json"),
+    "beats/simulated/robust.json": (emptied, "beats/simulated/robust.json"),
+    "inputs/simulated/sim01.edf": (emptied, "inputs/simulated/listing.csv"),
+    "sweeps/few/table.csv": (Path.unlink, "sweeps/few/sweep.json"),
+    "conclusions.csv": (emptied, "claims.csv"),
+    "provenance.json": (Path.unlink, "claims.csv"),
+    "index.html": (emptied, "claims.csv"),
+}
+
+
+@pytest.mark.parametrize("name", DAMAGES)
+def test_each_kind_of_damage_sends_its_own_job_back(finished, name, tmp_path, monkeypatch):
+    for part in ("results", "notebooks"):
+        shutil.copytree(finished[0] / part, tmp_path / part)
+    monkeypatch.chdir(tmp_path)
+    out, (damage, dropped) = Path("results/simulated"), DAMAGES[name]
+    plan = Plan(read_json(out / "provenance.json")["config"])
+    assert ledger.sweep_out(plan) == []
+    damage(out / name)
+    assert len(ledger.sweep_out(plan)) == 1
+    assert [path for path in (*plan.outputs, f"{out}/claims.csv") if not Path(path).exists()] == [
+        f"{out}/{dropped}"
+    ]
+
+
+@pytest.mark.parametrize(
+    "names", [["mine/subjects.csv", "sweeps/few/table.csv"], ["index.html"], list(DAMAGES)[7:]]
+)
+def test_damaged_files_are_made_again(finished, names):
+    folder, options, expected = finished
+    out = folder / "results/simulated"
+    for name in names:
+        DAMAGES[name][0](out / name)
+    for kept in (*out.glob(".sweep-points/*"), *out.glob(".figures/*/*/*")):
+        emptied(kept)
+    hrvrepro(*RUN, **options)
+    assert tables(out) == expected
+    assert (out / "mine/spread.png").stat().st_size > 5000
+    assert (
+        "</html>" in (page := (out / "index.html").read_text(encoding="utf-8")) and "out of date" not in page
+    )
+    assert "Nothing to be done" in hrvrepro(*RUN, **options)
 
 
 @contextmanager
@@ -66,35 +139,35 @@ def killed_afterwards(arguments, cwd, **variables):
 
 def test_an_edit_to_the_library_reruns_what_imports_it(finished):
     folder, options, _ = finished
-    with edited(folder / "src/hrvrepro/studies/tf_stress.py", lambda text: text + "# edited\n"):
-        assert planned(*RUN, **options) == set()
-    with edited(folder / "src/hrvrepro/report/figures/fir_chain.py", lambda text: text + "# edited\n"):
-        assert planned(*RUN, **options) == {"fir_chain", "write_report"}
-    with edited(folder / "src/hrvrepro/qrs/derivative.py", lambda text: text + "# edited\n"):
-        assert planned(*RUN, **options) == {"beats", "fir_chain", "write_report"}
+    for name, rules in {
+        "notebooks/tf_stress/figures.py": set(),
+        "notebooks/mine/figures.py": {"mine", "sweep", "write_report"},
+        "src/hrvrepro/qrs/robust/marks.py": {"beats", "mine", "sweep", "write_report"},
+    }.items():
+        with edited(folder / name, lambda text: text + "# edited\n"):
+            assert planned(*RUN, **options) == rules
 
 
 def test_a_failed_notebook_is_kept_and_named_with_its_cell_and_cause(finished):
     folder, options, _ = finished
     with edited(folder / NOTEBOOK, with_cell("ratio = 1 / 0")):
         printed = hrvrepro(*RUN, status=2, **options)
+        assert "out of date" in (folder / "results/simulated/index.html").read_text(encoding="utf-8")
+        assert not (folder / "results/simulated/conclusions.csv").exists()
+        assert "Nothing to be done" not in hrvrepro(*RUN, status=2, **options)
     assert printed.count("error:") == 1
-    assert all(
-        part in printed for part in ("fir_chain.ipynb", "In [5]", "ratio = 1 / 0", "ZeroDivisionError")
-    )
-    assert "ZeroDivisionError" in (folder / "results/simulated/logs/fir_chain.ipynb").read_text(
-        encoding="utf-8"
-    )
+    assert all(part in printed for part in ("mine.ipynb", "cell 6", "ratio = 1 / 0", "ZeroDivisionError"))
+    assert "ZeroDivisionError" in (folder / "results/simulated/logs/mine.ipynb").read_text(encoding="utf-8")
 
 
 def test_an_output_that_cannot_be_written_gives_one_message(finished):
     folder, options, _ = finished
-    blocked = folder / "results/simulated/fir_chain"
+    blocked = folder / "results/simulated/mine"
     shutil.rmtree(blocked, ignore_errors=True)
     blocked.write_text("a file in the folder's place")
     printed = hrvrepro(*RUN, status=2, **options)
     assert printed.count("error:") == 1
-    assert "fir_chain" in printed
+    assert "mine" in printed
     assert blocked.read_text() == "a file in the folder's place"
     blocked.unlink()
 
@@ -133,14 +206,35 @@ def test_a_run_killed_in_a_download_resumes_and_mends_a_corrupted_cache(loopback
     assert not (tmp_path / "data" / name).exists()
     loopback.heal()
     hrvrepro(*arguments, **options)
-    beats = (tmp_path / arguments[-1]).read_bytes()
+    made_ns = (tmp_path / arguments[-1]).stat().st_mtime_ns
 
     (tmp_path / "data" / name).write_text("1\n2\n")
     loopback.requests.clear()
     assert "data/gudb.json" in hrvrepro("run", "stress_index", "--", "--dry-run", **options)
     hrvrepro(*arguments, **options)
     assert [path.lstrip("/") for path in loopback.requests] == [name]
-    assert (tmp_path / arguments[-1]).read_bytes() == beats
+    shutil.rmtree(tmp_path / "data")
+    hrvrepro(*arguments, **options)
+    assert (tmp_path / name.replace("gudb", "data/gudb")).is_file()
+    assert (tmp_path / arguments[-1]).stat().st_mtime_ns == made_ns
+
+
+def test_a_run_goes_on_without_a_data_set_that_the_mirror_lacks_and_says_so(mirror, tmp_path):
+    (older := tmp_path / "mirror").mkdir()
+    for name in ("gudb", "eegmat"):
+        (older / name).symlink_to(mirror / name)
+    options = {"cwd": tmp_path, "HRVREPRO_MIRROR": str(older)}
+    hrvrepro("new", "mine", **options)
+    assert "Office Tasks 2019" in hrvrepro("run", "mine", **options)
+    out = tmp_path / "results/public"
+    found = pd.read_csv(out / "conclusions.csv").iloc[0]
+    assert found.n == 25 + 32
+    for text in (
+        found.detail,
+        *((out / n).read_text(encoding="utf-8") for n in ("claims.csv", "index.html")),
+    ):
+        assert "mirror does not hold it" in text
+    assert "Nothing to be done" in hrvrepro("run", "mine", **options)
 
 
 def test_fifty_notebooks_start_at_once(tmp_path):
@@ -152,8 +246,8 @@ def test_fifty_notebooks_start_at_once(tmp_path):
     names = [f"{number:03}" for number in range(49)] + ["118e06"]
 
     def printed(name):
-        notebook = execute(tmp_path / "in.ipynb", tmp_path / f"{name}.ipynb", {"name": name}, {})
+        notebook = execute(tmp_path / "in.ipynb", tmp_path / f"{name}.ipynb", {"name": name}, warm)
         return notebook.cells[-1].outputs[0].text.strip()
 
-    with ThreadPoolExecutor(len(names)) as pool:
+    with warm_process(environment()) as warm, ThreadPoolExecutor(len(names)) as pool:
         assert list(pool.map(printed, names)) == names

@@ -1,12 +1,16 @@
 """A user's sample sheet, from files with awkward names to the report."""
 
 import csv
+import os
 
 import numpy as np
 import pandas as pd
 import pytest
 from running import hrvrepro, planned
 
+from hrvrepro.errors import InputError
+from hrvrepro.pipeline.config import resolve
+from hrvrepro.pipeline.start import checked_plan
 from hrvrepro.simulate.rr import Phase, beat_times_s
 
 NAMES = ["007", "김 철수", "$x$ {y} O'Neil", '<b>"bold"</b>', "=1+1", "a|b_c&d", "NA"]
@@ -49,8 +53,7 @@ def run(folder, tmp_path_factory):
         folder / SHEET,
         "--workdir",
         work,
-        "--set",
-        "sweeps.filter_order.grid.p=[5,10]",
+        "--quick",
     ]
     printed = hrvrepro(*arguments)
     assert {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in folder.iterdir()} == before
@@ -71,7 +74,7 @@ def test_names_stay_text_in_tables(run):
     assert r"a\|b_c&amp;d" in (out / "stress_index/subjects.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("name", ["index.html", "stress_index/notebook.html"])
+@pytest.mark.parametrize("name", ["stress_index.html", "stress_index/notebook.html"])
 def test_names_stay_text_in_pages(browser, run, name):
     page = browser.new_page()
     page.goto((run[0] / name).as_uri())
@@ -116,24 +119,40 @@ def test_another_sheet_of_the_same_name_does_not_share_the_report(run, folder):
         work,
         "--sweep",
         "recordings.min_intervals=20,999",
+        "--set",
+        "ar_order={peak_series: 2, known_spectra: 2}",
     )
     assert set(read(out / "claims.csv").study) == {"ar_order"}
     page = (out / "index.html").read_text(encoding="utf-8")
-    assert "filter_order" not in page
-    assert "999 are needed" in page
+    assert "stress_index" not in page
+    assert "999 are needed" in "".join(path.read_text(encoding="utf-8") for path in out.glob("*.html"))
 
 
 def test_all_mistakes_in_a_sheet_come_at_once_before_any_work(tmp_path):
     (tmp_path / "a.txt").write_text("800\n")
-    (tmp_path / "s.csv").write_text("subject,condition,file\n1,rest,gone.txt\n1,nap,a.txt\n")
+    (tmp_path / "s.csv").write_text("subject,condition,file\n1,rest,gone.txt\n1,task,lost.txt\n")
     printed = hrvrepro("run", "--data", "s.csv", cwd=tmp_path, status=2)
     assert "line 2" in printed
     assert "line 3" in printed
     assert not (tmp_path / "results").exists()
 
 
-def test_a_sheet_with_no_task_names_the_study_that_it_suits(tmp_path):
-    (tmp_path / "a.txt").write_text("800\n")
-    (tmp_path / "s.csv").write_text("subject,condition,file\n1,rest,a.txt\n")
-    assert "hrvrepro run ar_order" in hrvrepro("run", "--data", "s.csv", cwd=tmp_path, status=2)
-    assert "ar_order" in planned("run", "ar_order", "--data", "s.csv", cwd=tmp_path)
+def test_a_sheet_runs_the_studies_that_it_suits_and_any_condition_can_be_the_task(tmp_path):
+    write_rr(tmp_path / "a.txt", 0, [Phase(100)])
+    write_rr(tmp_path / "b.txt", 1, [Phase(100)])
+    (sheet := tmp_path / "s.csv").write_text("subject,condition,file\n1,rest,a.txt\n1,Stroop,b.txt\n")
+    plan = checked_plan(resolve({"data": str(sheet)}))
+    assert "ar_order" in plan.studies
+    assert "no subject a rest and a task" in plan.skipped["stress_index"]
+    with pytest.raises(InputError, match=r"recordings\.task"):
+        checked_plan(resolve({"data": str(sheet), "studies": ["stress_index"]}))
+    assert checked_plan(resolve({"data": str(sheet), "recordings.task": "stroop"})).skipped == {}
+
+
+def test_a_report_is_marked_when_its_sheet_is_edited_into_a_mistake(tmp_path):
+    (page := tmp_path / "results/s/index.html").parent.mkdir(parents=True)
+    page.write_text("<body>It holds.</body>")
+    os.utime(page, (0, 0))
+    (tmp_path / "s.csv").write_text("subject,condition,file\n1,rest,gone.txt\n")
+    hrvrepro("run", "--data", "s.csv", cwd=tmp_path, status=2)
+    assert "out of date" in page.read_text()

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from pathlib import Path
 from urllib.parse import unquote
 
 import nbformat
@@ -10,22 +11,25 @@ import pandas as pd
 import pytest
 from running import hrvrepro, planned, tables
 
-from hrvrepro.bundle_path import bundled
+from hrvrepro.pipeline import session
 from hrvrepro.pipeline.kernel import execute
 from hrvrepro.simulate.ecg import clean_ecg
 from hrvrepro.studies.papers import papers
+from hrvrepro.yaml_text import parse
 
 STUDIES = [name for name, paper in papers().items() if not paper.needs.get("sheet")]
 SMALL = """
 data: simulated
 simulation: {subjects: 7, fs_hz: 250, records: 2, record_s: 60}
-ar_order: {known_spectra: 4}
+ar_order: {known_spectra: 4, peak_series: 4}
 detector_benchmark: {detectors: [robust, "mine:every_second"], peers: [], databases: [my records]}
 sweeps:
   filter_order: {grid: {p: [2, 10, 30]}}
 """
 OWN_DETECTOR = "def every_second(ecg, fs):\n    return list(range(int(fs), len(ecg), int(fs)))\n"
-RUN = ["run", "--configfile", "small.yaml"]
+FULL = ["run", "--configfile", "small.yaml"]
+RUN = [*FULL, "--quick"]
+RELEASED = Path(__file__).with_name("released")
 
 
 @pytest.fixture(scope="module")
@@ -105,30 +109,32 @@ def test_provenance_names_versions_seeds_and_data(out):
 
 
 @pytest.mark.parametrize("width", [360, 1280])
-@pytest.mark.parametrize("name", ["index.html", "stress_index/notebook.html"])
-def test_pages_open_offline_and_fit_the_screen(browser, out, name, width):
+def test_a_notebooks_page_opens_offline_with_its_equations_set(browser, out, width):
     page, asked = browser.new_page(viewport={"width": width, "height": 800}), []
     page.on("request", lambda request: asked.append(request.url))
-    page.goto((out / name).as_uri())
-    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    page.goto((out / "stress_index/notebook.html").as_uri())
     assert all(url.startswith(("file:", "data:")) for url in asked)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate(
-        "document.images.length > 5 && [...document.images].every(i => i.naturalWidth && i.alt)"
+        "document.images.length == 7 && [...document.images].every(i => i.naturalWidth && i.alt)"
     )
-    if name == "index.html":
-        assert page.locator("h2").first.inner_text() == "Scoreboard"
-        assert page.locator(".verdict").first.bounding_box()["y"] < 800
+    assert page.locator("math[display=block]").count() == 7
+    assert page.locator("msqrt").first.bounding_box()["width"] > 100
+    assert "$" not in "".join(page.locator("main > p").all_inner_texts())
     page.close()
 
 
 def test_every_link_in_the_report_leads_somewhere(out):
-    text = (out / "index.html").read_text(encoding="utf-8")
-    links = set(re.findall(r'(?:href|src)="([^"]+)"', text)) - {"data:,"}
-    assert len(links) > 150
-    assert not [
-        x for x in links if not (f'id="{x[1:]}"' in text if x[0] == "#" else (out / unquote(x)).is_file())
-    ]
+    count = 0
+    for page in (*out.glob("*.html"), *out.glob("*/notebook.html")):
+        for link in set(
+            re.findall(r'(?:href|src)="(?!data:|https?:)([^"]+)"', page.read_text(encoding="utf-8"))
+        ):
+            path, _, anchor = map(unquote, link.partition("#"))
+            target, count = page.parent / path if path else page, count + 1
+            assert target.is_file(), (page.name, link)
+            assert not anchor or f'id="{anchor}"' in target.read_text(encoding="utf-8"), (page.name, link)
+    assert count > 150
 
 
 def test_a_second_run_does_nothing(work):
@@ -139,7 +145,7 @@ def test_a_second_run_does_nothing(work):
     ("setting", "rules"),
     [
         ("stress_index.p=20", {"stress_index"}),
-        ("stress_index.fs_hz=250", {"beats", "stress_index", "sweep"}),
+        ("stress_index.fs_hz=250", {"beats", "stress_index"}),
         ("tf_kernels.sigma=2", {"tf_kernels"}),
     ],
 )
@@ -164,22 +170,37 @@ def test_one_core_gives_the_same_bytes_as_two(work, out, tmp_path):
     assert again.items() <= tables(out).items()
 
 
-def test_a_notebook_runs_by_hand_and_leaves_the_results_alone(work, out, monkeypatch):
+def test_a_released_notebook_runs_by_hand_and_leaves_the_results_alone(work, out, monkeypatch):
     before = tables(out)
     monkeypatch.chdir(work)
     settings = {
         "simulation": {"subjects": 7, "fs_hz": 250, "records": 2, "record_s": 60},
         "fir_chain.dc_width_hz": 0.08,
     }
-    execute(bundled("notebooks/fir_chain.ipynb"), work / "by hand.ipynb", {"settings": settings}, {})
+    execute(RELEASED / "fir_chain.ipynb", work / "by hand.ipynb", {"settings": settings}, {})
     assert "taps,345,173" in (work / "results/by_hand/simulated/fir_chain/table2.csv").read_text()
     assert tables(out) == before
 
 
-def test_an_extended_sweep_computes_only_its_new_points(work, out):
-    printed = hrvrepro(*RUN, "--sweep", "stress_index.p=10,30,31", cwd=work)
-    assert "1 points computed, 2 reused" in printed
-    assert "Beats" not in printed
+@pytest.mark.parametrize("name", sorted(path.stem for path in RELEASED.glob("*.ipynb")))
+def test_each_released_notebook_gives_todays_tables(work, out, name, monkeypatch):
+    """Its beats are there already, and its figures are built but not drawn."""
+    monkeypatch.chdir(work)
+    monkeypatch.setattr(session, "launch", lambda *arguments, **options: None)
+    monkeypatch.setattr(session.Study, "figure", lambda self, name, figure: figure.axes[0])
+    namespace = {"data": "simulated", "settings": parse(SMALL, "small.yaml")}
+    for cell in nbformat.read(RELEASED / f"{name}.ipynb", 4).cells:
+        if cell.cell_type == "code" and not cell.metadata.get("tags"):
+            exec(cell.source, namespace)
+    again = tables(work / "results/by_hand/simulated" / name)
+    assert len(again) >= 9
+    assert again.items() <= tables(out / name).items()
+
+
+def test_a_full_run_concludes_and_an_extended_sweep_computes_only_its_new_points(work, out):
+    assert not (out / "conclusions.csv").exists()
+    printed = hrvrepro(*FULL, "stress_index", "--sweep", "stress_index.p=10,30,31", "--cores", 1, cwd=work)
+    assert sum(map(int, re.findall(r"(\d+) points computed", printed))) == 4
     table = pd.read_csv(out / "sweeps/stress_index.p/table.csv").query("series == 'nsrpiad'")
     by_p = table.pivot_table("value", "p", "metric")
     assert by_p.index.tolist() == [10, 30, 31]
@@ -188,3 +209,12 @@ def test_an_extended_sweep_computes_only_its_new_points(work, out):
     assert by_p.i_time[10] == pytest.approx(
         pd.read_csv(out / "stress_index/subjects.csv").i_time.median(), rel=1e-5
     )
+
+    found = pd.read_csv(out / "conclusions.csv").set_index("id")
+    assert set(found.conclusion) == {"simulated", "untestable"}
+    assert (found.by_rule.i_time_falls, found.effect.i_time_falls, found.n.i_time_falls) == ("holds", -1, 7)
+    readings = pd.read_csv(out / "stress_index/readings.csv").groupby("id").supports
+    # Two detectors, two corrections, flagged subjects in or out; and five estimators, detrended or not.
+    assert readings.size()[["i_time_falls", "i_freq_falls"]].tolist() == [8, 80]
+    assert readings.sum().to_dict() == found.supporting.drop("filter_order").to_dict()
+    assert all((out / f"stress_index/{kind}_i_time_falls.pdf").is_file() for kind in ("forest", "curve"))

@@ -6,7 +6,13 @@ from scipy import integrate, signal
 
 import hrvrepro
 from hrvrepro.errors import InputError
-from hrvrepro.hrv.timefreq import METHODS, optimal, time_frequency, windowed_time_frequency
+from hrvrepro.hrv.timefreq import (
+    METHODS,
+    band_powers_over_time,
+    optimal,
+    time_frequency,
+    windowed_time_frequency,
+)
 from hrvrepro.hrv.timefreq.core import analytic_signal
 
 
@@ -244,3 +250,13 @@ def test_a_steady_tone_shows_no_seams(method):
 def test_bad_input_is_refused_by_name(arguments, message):
     with pytest.raises(InputError, match=message):
         time_frequency(**{"x": np.arange(64), "fs": 4} | arguments)
+
+
+@pytest.mark.parametrize(("n", "method"), [(300, "spwvd"), (2000, "spwvd"), (300, "stft")])
+def test_band_powers_over_time_are_the_areas_under_the_whole_distribution(n, method):
+    x, bands = np.random.default_rng(n).normal(size=n), [(0.01, 0.08), (0.15, 0.4)]
+    options = {"lag_window": 163, "n_freqs": 513} | ({"time_window": 65} if method == "spwvd" else {})
+    whole = windowed_time_frequency(x, 5, method, 256, 0.5, **options)
+    times, powers = band_powers_over_time(x, 5, bands, method, 256, 0.5, **options)
+    assert times == pytest.approx(whole.times)
+    assert powers == pytest.approx(np.array([whole.band_power(*band) for band in bands]), abs=1e-12)

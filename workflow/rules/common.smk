@@ -13,7 +13,7 @@ OUT = plan.folder
 # Each job is given its step, its first output and its inputs. A rule's `params` hold only the settings
 # that its job uses, and a digest of its library code, so that a change reruns what it affects.
 PYTHON = sys.executable
-JOB = "{PYTHON:q} -m hrvrepro.pipeline.job {PLAN_FILE:q} {log:q}"
+JOB = "{PYTHON:q} -m hrvrepro.pipeline.handover hrvrepro.pipeline.job {PLAN_FILE:q} {log:q}"
 
 
 def data_of(files):

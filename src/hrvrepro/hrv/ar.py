@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import signal
@@ -14,7 +15,24 @@ from hrvrepro.signals import Floats, RRSeries
 LOWEST_HZ = 0.015
 RULES = ("aic", "fixed", "proposed")
 PREFILTERS = {"none": None, "once": signal.sosfilt, "zero_phase": signal.sosfiltfilt}
+_SHORT, _USUAL_ORDERS = 400, 60
 _ZERO_PHASE_PADDING = 12  # samples that sosfiltfilt mirrors for a 3rd-order filter
+
+
+def _recursion(x: Floats, order: int) -> tuple[Floats, Floats]:
+    from statsmodels.tsa.stattools import pacf_burg
+
+    # A noise-free series is predicted exactly, and rounding then carries a coefficient past ±1.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reflections = np.clip(np.nan_to_num(pacf_burg(x, order, demean=True)[0]), -1 + 1e-12, 1 - 1e-12)
+    reflections[0] = 1
+    return reflections, np.var(x) * np.cumprod(np.r_[1, 1 - reflections[1:] ** 2])
+
+
+@lru_cache(maxsize=8192)
+def _short_recursion(x: bytes, order: int) -> tuple[Floats, Floats]:
+    """A high order's coefficients start with every lower order's, so one fit serves all that are tried."""
+    return _recursion(np.frombuffer(x), order)
 
 
 def _reflections(x: Floats, order: int) -> tuple[Floats, Floats]:
@@ -22,17 +40,16 @@ def _reflections(x: Floats, order: int) -> tuple[Floats, Floats]:
 
     The powers follow σ²ₚ = σ²ₚ₋₁(1 − k²ₚ), with which the model's variance equals the series'.
     """
-    from statsmodels.tsa.stattools import pacf_burg
-
     if not 1 <= order < len(x) - 1:
         raise InputError(f"an AR model of order {order} cannot be fitted to {len(x)} samples")
     if np.ptp(x) < 1e-9:
         raise InputError("the intervals do not vary, so they have no AR spectrum")
-    # A noise-free series is predicted exactly, and rounding then carries a coefficient past ±1.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        reflections = np.clip(np.nan_to_num(pacf_burg(x, order, demean=True)[0]), -1 + 1e-12, 1 - 1e-12)
-    reflections[0] = 1
-    return reflections, np.var(x) * np.cumprod(np.r_[1, 1 - reflections[1:] ** 2])
+    if len(x) > _SHORT:
+        return _recursion(x, order)
+    reflections, powers = _short_recursion(
+        np.asarray(x, float).tobytes(), min(max(order, _USUAL_ORDERS), len(x) - 2)
+    )
+    return reflections[: order + 1], powers[: order + 1]
 
 
 def error_powers(x: Floats, highest: int) -> Floats:

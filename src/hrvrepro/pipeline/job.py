@@ -1,6 +1,5 @@
 """What every rule runs: `python -m hrvrepro.pipeline.job CONFIG LOG STEP OUTPUT [INPUT ...]`."""
 
-import gc
 import sys
 import traceback
 from collections.abc import Iterable
@@ -57,8 +56,4 @@ def main(config: str, log: str, step: str, output: str, *reads: str) -> int:
 
 
 if __name__ == "__main__":
-    # Jobs are short, and would spend a third of their imports and most of their exit collecting garbage.
-    gc.set_threshold(100_000)
-    status = main(*sys.argv[1:])
-    gc.freeze()
-    raise SystemExit(status)
+    raise SystemExit(main(*sys.argv[1:]))

@@ -17,22 +17,16 @@ from jupyter_client.manager import AsyncKernelManager
 
 from hrvrepro.errors import HrvreproError
 from hrvrepro.files import writing
-
-# Socket paths are limited to about 100 bytes.
-_LONGEST_SOCKET_FOLDER = 85
-# Collecting garbage less often takes a third off the imports, and freezing it shortens the exit.
-_LAUNCH = (
-    "import atexit, gc, runpy; gc.set_threshold(100_000); atexit.register(gc.freeze); "
-    "runpy.run_module('ipykernel_launcher', run_name='__main__')"
-)
+from hrvrepro.pipeline.warm import LONGEST_SOCKET_FOLDER
 
 
 def _manager(scratch: Path, environment: dict[str, str]) -> type[AsyncKernelManager]:
     spec = KernelSpec(
         argv=[
             sys.executable,
-            "-c",
-            _LAUNCH,
+            "-m",
+            "hrvrepro.pipeline.handover",
+            "ipykernel_launcher",
             "-f",
             "{connection_file}",
             "--HistoryManager.enabled=False",
@@ -45,7 +39,7 @@ def _manager(scratch: Path, environment: dict[str, str]) -> type[AsyncKernelMana
     class Manager(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
             # Kernels that start together can pick the same TCP port. Their own socket files cannot clash.
-            if os.name != "nt" and zmq.has("ipc") and len(os.fsencode(scratch)) < _LONGEST_SOCKET_FOLDER:
+            if os.name != "nt" and zmq.has("ipc") and len(os.fsencode(scratch)) < LONGEST_SOCKET_FOLDER:
                 options |= {"transport": "ipc", "ip": str(scratch / "socket")}
             super().__init__(connection_file=str(scratch / "kernel.json"), **options)
 

@@ -6,7 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from pathlib import Path
 
 from hrvrepro.bundle_path import bundled
@@ -21,11 +21,13 @@ from hrvrepro.pipeline.start import (
     ERROR_MARK,
     LOCK,
     LOCK_WAIT_S,
+    MALLOC_LIMITS,
     PROGRESS_MARK,
     checked_plan,
     mend,
     save_config,
 )
+from hrvrepro.pipeline.warm import warm_process
 
 _NOTHING = "Nothing to be done: all results are up to date."
 
@@ -134,7 +136,13 @@ def launch(
     """
     if mirror := os.environ.get("HRVREPRO_MIRROR"):
         os.environ["HRVREPRO_MIRROR"] = absolute_mirror(mirror)
-    environment = {**os.environ, OWNER: str(os.getpid()), "PYTHONUTF8": "1", "PYTHONUNBUFFERED": "1"}
+    environment = {
+        **MALLOC_LIMITS,
+        **os.environ,
+        OWNER: str(os.getpid()),
+        "PYTHONUTF8": "1",
+        "PYTHONUNBUFFERED": "1",
+    }
     with writing(workdir):
         workdir.mkdir(parents=True, exist_ok=True)
     with chdir(workdir):
@@ -150,7 +158,9 @@ def launch(
             command = [sys.executable, "-m", "snakemake", "--configfile", save_config(plan.config)]
             command += ["--snakefile", str(bundled("Snakefile")), "--scheduler", "greedy"]
             command += ["--rerun-incomplete", "--nocolor", *options]
-            _run(command, environment, Path(plan.folder, "logs", "snakemake.log"), verbose)
+            is_local = not {"--profile", "--executor", "--dry-run", "-n"} & set(options)
+            with warm_process(environment) if is_local else nullcontext(environment) as environment:
+                _run(command, environment, Path(plan.folder, "logs", "snakemake.log"), verbose)
             # What was edited while the run went on has yet to take effect.
             if whole and before == _inputs_state(plan):
                 write_text(finished, _state(plan))

@@ -14,6 +14,7 @@ import pandas as pd
 from hrvrepro.errors import InputError
 from hrvrepro.files import read_json, write_json, write_text
 from hrvrepro.pipeline import parameters
+from hrvrepro.pipeline.code import code_digest
 from hrvrepro.pipeline.concluding import Concluder, effects_table, readings_table
 from hrvrepro.pipeline.config import resolve
 from hrvrepro.pipeline.inputs import Loader
@@ -32,6 +33,8 @@ from hrvrepro.studies.verdicts import claims_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from hrvrepro.report.drawing import Drawer
 
 JOB = "HRVREPRO_JOB"
 _ROWS_KEPT, _LONGEST_SHOWN, _HEAD = 125, 24, 8
@@ -85,7 +88,8 @@ class Study:
                     ["study_inputs", "--cores", "all"],
                     lock_wait_s=600,
                 )
-        self._paper, self.published, self._made = paper, paper.published, set[str]()
+        self._paper, self.published = paper, paper.published
+        self._made, self._is_finished = set[str](), False
         self.settings = Settings.of_study(name, self._config)
         self.folder = self._workdir / job.get("folder", f"results/by_hand/{plan.name}/{name}")
         if namespace is not None:
@@ -138,14 +142,26 @@ class Study:
         self._manifest["tables"][name] = tables.cells(table, _ROWS_KEPT)
         self._show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
 
+    @cached_property
+    def _drawer(self) -> "Drawer":
+        from hrvrepro.report.drawing import Drawer
+
+        store = self.folder.parent / ".figures" / self.name
+        return Drawer(store, code_digest("study"), in_background=JOB in os.environ)
+
     def _figure(self, name: str, figure: "Figure", caption: str, simulated: bool) -> None:
         from IPython.display import Image, display
 
-        from hrvrepro.report.style import save_both
-
         self._made.add(name)
-        save_both(figure, self.folder / name, simulated)
-        display(Image((self.folder / f"{name}.png").read_bytes(), alt=caption))
+        place = display(f"{name}.png", display_id=True)
+
+        def show() -> None:
+            if place:
+                place.update(Image((self.folder / f"{name}.png").read_bytes(), alt=caption))
+
+        self._drawer.save(figure, self.folder / name, simulated, show)
+        if self._is_finished:
+            self._drawer.finish()
 
     def figure(self, name: str, figure: "Figure") -> None:
         """Save a figure as PNG and PDF, and show it."""
@@ -215,4 +231,6 @@ class Study:
             )
             if not self._config["quick"]:
                 self._manifest["conclusions"] = self._conclusions(evidence)
+        self._drawer.finish()
+        self._is_finished = True
         write_json(self.folder / "study.json", self._manifest, indent=None)

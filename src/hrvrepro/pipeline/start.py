@@ -25,7 +25,7 @@ LOCK_WAIT_S = 2.0
 PROGRESS_MARK = "hrvrepro: progress: "
 ERROR_MARK = "hrvrepro: error: "
 # Raised for the jobs, so that glibc reuses a record's arrays and does not fault in new pages for the next.
-_MALLOC_LIMITS = ("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_")
+MALLOC_LIMITS = dict.fromkeys(("MALLOC_MMAP_THRESHOLD_", "MALLOC_TRIM_THRESHOLD_"), str(2**27))
 _held = ExitStack()
 
 
@@ -102,8 +102,7 @@ def start(overrides: Mapping[str, Any], is_main_process: bool, is_dry: bool = Fa
         if is_main_process:
             _take_work_folder()
             mend(plan, _say, is_dry)
-        for name in _MALLOC_LIMITS:
-            os.environ.setdefault(name, str(2**27))
+        os.environ.update(MALLOC_LIMITS | dict(os.environ))
         return plan, save_config(plan.config)
     except HrvreproError as error:
         raise SystemExit(f"{ERROR_MARK}{error}") from None

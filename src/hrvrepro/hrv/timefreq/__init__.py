@@ -1,13 +1,15 @@
 """Time-frequency distributions of Cohen's class: the seven in Table 2 of Seong et al. (2004)."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from hrvrepro.errors import InputError
-from hrvrepro.hrv.timefreq.core import density, local_autocorrelation
+from hrvrepro.hrv.timefreq.core import Complexes, density, lag_products, local_autocorrelation
 from hrvrepro.hrv.timefreq.inputs import (
     FEWEST_SAMPLES,
     check_memory,
@@ -19,7 +21,14 @@ from hrvrepro.hrv.timefreq.inputs import (
 from hrvrepro.hrv.timefreq.kernels import KERNELS
 from hrvrepro.signals import Floats
 
-__all__ = ["METHODS", "TimeFrequency", "multiplications", "time_frequency", "windowed_time_frequency"]
+__all__ = [
+    "METHODS",
+    "TimeFrequency",
+    "band_powers_over_time",
+    "multiplications",
+    "time_frequency",
+    "windowed_time_frequency",
+]
 
 METHODS = tuple(KERNELS)
 
@@ -199,3 +208,51 @@ def windowed_time_frequency(
         np.maximum(power, 0, out=power)
     freqs = np.linspace(0, fs / 2, settings.n_freqs)[:n_rows]
     return TimeFrequency(np.arange(len(counts)) * step / fs, freqs, power)
+
+
+@lru_cache(maxsize=32)
+def _band_weights(
+    n_lags: int, n_freqs: int, fs: float, bands_hz: tuple[tuple[float, float], ...]
+) -> Complexes:
+    """Each band's power is the real part of its row times the lag products, since every step is linear."""
+    freqs = np.linspace(0, fs / 2, n_freqs)
+    real, imaginary = (
+        np.array([TimeFrequency(freqs, freqs, power).band_power(*band) for band in bands_hz])
+        for power in (density(unit * np.eye(n_lags, dtype=complex), False, n_freqs, fs) for unit in (1, 1j))
+    )
+    return real - 1j * imaginary
+
+
+def band_powers_over_time(
+    x: ArrayLike,
+    fs: float,
+    bands_hz: Iterable[Sequence[float]],
+    method: str,
+    window_s: float,
+    step_s: float,
+    **options: Any,
+) -> tuple[Floats, Floats]:
+    """The times of `windowed_time_frequency`, and a row with the `band_power` of each band.
+
+    SPWVD smooths every lag alike, so its lags are summed into bands first, which is several times faster.
+    """
+    bands = tuple((low, high) for low, high in bands_hz)
+    if method != "spwvd":
+        found = windowed_time_frequency(x, fs, method, window_s, step_s, max(map(max, bands)), **options)
+        return found.times, np.array([found.band_power(*band) for band in bands])
+    chosen, z = KERNELS[method], prepared(x, analytic=True)
+    length, step = round(min(len(z), window_s * fs)), max(1.0, step_s * fs)
+    settings = settings_for(chosen, length, **options)
+    lags, powers = chosen.lags(length, settings), np.zeros((len(bands), len(z)))
+    taper, window = (
+        chosen.weights(z, lags, replace(settings, time_window=None)).T,
+        np.hamming(settings.time_window or 1),
+    )
+    rows = _band_weights(len(lags), settings.n_freqs, fs, bands) * taper
+    for start, shares in _blend(len(z), length):
+        raw = [*(rows @ lag_products(z[start : start + length], lags)).real, np.ones(length)]
+        *smooth, covered = (np.convolve(row, window)[len(window) // 2 :][:length] for row in raw)
+        powers[:, start : start + length] += shares * np.array(smooth) / covered
+    column_of = (np.arange(len(z)) / step + 0.5).astype(np.int64)
+    means = np.array([np.bincount(column_of, row) for row in powers]) / np.bincount(column_of)
+    return np.arange(means.shape[1]) * step / fs, means
