@@ -24,6 +24,7 @@ properties:
     properties:
       conditions: {type: array, items: {enum: [rest, task]}, uniqueItems: true}
       annotated: {enum: [first, all]}
+      sheet: {const: true}  # the rows of a sample sheet, whose files the notebook reads itself
       own_detector:
         <<: *section
         required: [name, options]

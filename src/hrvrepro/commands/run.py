@@ -125,15 +125,18 @@ def _summarise(manifests: list[dict[str, Any]]) -> None:
         elif manifest["claims"]:
             parts.append(f"verdicts: {_counted([row['verdict'] for row in manifest['claims']])}")
         if "subjects" in manifest:
+            whole = [row for row in manifest["left_out"] if "condition" not in row]
             out, flagged = (
-                {(row["dataset"], row["subject"]) for row in manifest[key]} for key in ("left_out", "flagged")
+                {(row["dataset"], row["subject"]) for row in rows} for rows in (whole, manifest["flagged"])
             )
             parts.append(
                 f"of {sum(manifest['subjects'].values())} subjects, "
                 f"{len(flagged - out)} flagged and {len(out)} left out"
             )
-        if parts:
-            print(f"{manifest['study']}: {'; '.join(parts)}")
+            if single := len(manifest["left_out"]) - len(whole):
+                parts.append(f"{single} single recording(s) left out")
+        for line in filter(None, ["; ".join(parts), *manifest.get("notes", ())]):
+            print(f"{manifest['study']}: {line}")
     if verdicts := [row["verdict"] for manifest in manifests for row in manifest["claims"]]:
         print("Verdicts:", _counted(verdicts))
 

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from hrvrepro.datasets import annotated
+from hrvrepro.datasets.sheet_rows import SheetRow
 from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of, read_json
 from hrvrepro.pipeline.config import Config
 from hrvrepro.pipeline.detecting import Excerpt, series_of
 from hrvrepro.pipeline.plan import Plan
-from hrvrepro.pipeline.sources import REFERENCE, Detection
+from hrvrepro.pipeline.sources import REFERENCE, SHEET, Detection
 from hrvrepro.qrs.common import at_rate, each_by_stretch
 from hrvrepro.signals import Beats, Recording
 from hrvrepro.studies.cohort import Cohort, Segment, assemble
-from hrvrepro.studies.inputs import Database, Inputs
+from hrvrepro.studies.inputs import Database, Inputs, Sheet
 from hrvrepro.studies.settings import Settings, remembered
 
 Content = dict[str, Any]
@@ -156,8 +157,17 @@ class Loader:
             partial(annotated.read_ecg, self._workdir / labels["folder"]),
         )
 
+    def _sheet(self, detection: Detection) -> Sheet:
+        content, workdir = _read(self.file(detection)), self._workdir
+        stored = [row for entry in content["recordings"] for row in entry["rows"]]
+        rows = [SheetRow(**row | {"file": workdir / row["file"]}) for row in stored]
+        folder = (workdir / detection.source.path).parent.resolve()
+        return Sheet(content["dataset"], content["simulated"], folder, sorted(rows, key=lambda row: row.line))
+
     def inputs(self, config: Config) -> Inputs:
         detections = self._plan.detections(self._study, config)
+        if detections and detections[0].detector == SHEET:
+            return Inputs([], [], sheet=self._sheet(detections[0]))
         found = [(detection, self._content(detection, config)) for detection in detections]
         missing = list(dict.fromkeys(content["absent"] for _, content in found if content.get("absent")))
         found = [(detection, content) for detection, content in found if not content.get("absent")]

@@ -12,7 +12,7 @@ from hrvrepro.files import digest_of, file_digest, read_json
 from hrvrepro.pipeline.code import outside_file
 from hrvrepro.pipeline.config import HERE, Config, merged
 from hrvrepro.pipeline.grids import Sweep, expand, studies_of
-from hrvrepro.pipeline.sources import REFERENCE, Detection, Source, own_databases, run_name, sources_of
+from hrvrepro.pipeline.sources import REFERENCE, SHEET, Detection, Source, own_databases, run_name, sources_of
 from hrvrepro.studies.papers import papers
 from hrvrepro.studies.readings import distinct_claims
 
@@ -66,6 +66,8 @@ class Plan:
 
     def _is_default(self, study: str) -> bool:
         needs = self.papers[study].needs
+        if "sheet" in needs and self.databases:
+            return False
         return not ("annotated" in needs and not self._annotated(study, self.config))
 
     def lacking(self, study: str) -> str:
@@ -106,7 +108,7 @@ class Plan:
     def settings(self, study: str) -> Config:
         """The sections of the config on which a study depends."""
         needs, sections = self.papers[study].needs, [study]
-        if "conditions" in needs:
+        if "conditions" in needs or "sheet" in needs:
             sections.append("recordings")
         if needs:
             sections += ["statistics", "simulation"] if self.name == "simulated" else ["statistics"]
@@ -132,6 +134,10 @@ class Plan:
         needs, own, scored = self.papers[study].needs, config[study], self._annotated(study, config)
         if "annotated" in needs and not scored:
             raise InputError(_NO_ANNOTATIONS.format(study=study))
+        if "sheet" in needs:
+            if self.name == "public":
+                raise InputError(f"{study} runs on a sample sheet. Give --data SHEET, or --data simulated.")
+            return [Detection(self.cohorts[0], SHEET)]
         cohorts = self.cohorts if "conditions" in needs else []
         if self.own_options(study, config) is not None:
             return [Detection(source, REFERENCE) for source in scored + cohorts]

@@ -168,13 +168,24 @@ class Study:
         self._manifest["figures"].append(name)
         self._figure(name, figure, self._caption("figures", name), self.inputs.simulated)
 
-    def recordings(self, left_out: list[dict[str, str]]) -> None:
-        """Report each recording's suspect beats, and the subjects that had to be left out."""
-        quality = cohort.quality_table(self.inputs.cohorts)
+    def note(self, sentence: str) -> None:
+        """Say something of this run, both here and in the terminal."""
+        print(sentence)
+        self._manifest.setdefault("notes", []).append(sentence)
+
+    def recordings(self, left_out: list[dict[str, str]], quality: pd.DataFrame | None = None) -> None:
+        """Report each recording's suspect beats, and the subjects that had to be left out.
+
+        A study that reads a sheet itself gives its own `quality`. A row of `left_out` that has a
+        `condition` stands for that recording alone.
+        """
+        subjects = {one.name: len(one.subjects) for one in self.inputs.cohorts}
+        if quality is None:
+            quality = cohort.quality_table(self.inputs.cohorts)
         self.table("quality", quality)
         self.table("left_out", pd.DataFrame(left_out, columns=["dataset", "subject", "reason"]))
         flagged = quality.loc[quality.flagged, ["dataset", "subject", "condition"]]
-        self._manifest["subjects"] = {one.name: len(one.subjects) for one in self.inputs.cohorts}
+        self._manifest["subjects"] = subjects or quality.groupby("dataset").subject.nunique().to_dict()
         self._manifest |= {"left_out": left_out, "flagged": flagged.to_dict("records")}
 
     def misprints(self, values: Mapping[str, Mapping[str, Any]]) -> None:

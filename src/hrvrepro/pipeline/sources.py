@@ -10,6 +10,8 @@ from hrvrepro.files import digest_of
 from hrvrepro.pipeline.config import Config
 
 REFERENCE = "reference"
+# In a detector's place: no beats, only a sample sheet's rows and the digests of their files.
+SHEET = "sheet"
 PEERS = ("sleepecg", "neurokit2", "xqrs")
 _TAKEN = ("public", "simulated", "reference", "by_hand", "mitdb", "nstdb", "gudb", "eegmat")
 

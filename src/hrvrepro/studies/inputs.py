@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from hrvrepro.datasets.annotated import Reference
+from hrvrepro.datasets.sheet_rows import SheetRow
 from hrvrepro.signals import Beats, Recording
 from hrvrepro.studies.cohort import Cohort
 
@@ -25,6 +27,16 @@ class Database:
 
 
 @dataclass(frozen=True, eq=False)
+class Sheet:
+    """A sample sheet's rows in order, for a study that reads their files itself."""
+
+    name: str
+    simulated: bool
+    folder: Path
+    rows: list[SheetRow]
+
+
+@dataclass(frozen=True, eq=False)
 class Inputs:
     """In a sham cohort the "task" is no stress. `missing` has a sentence on each data set left out."""
 
@@ -32,7 +44,8 @@ class Inputs:
     databases: list[Database]
     shams: list[Cohort] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
+    sheet: Sheet | None = None
 
     @property
     def simulated(self) -> bool:
-        return any(c.simulated for c in self.cohorts) or any(d.simulated for d in self.databases)
+        return any(data and data.simulated for data in (*self.cohorts, *self.databases, self.sheet))

@@ -19,7 +19,7 @@ from hrvrepro.io import read, source_files
 from hrvrepro.pipeline.detecting import Excerpt, stored_series
 from hrvrepro.pipeline.detectors import Detector, detector_named
 from hrvrepro.pipeline.job import Job
-from hrvrepro.pipeline.sources import REFERENCE, Detection, Source
+from hrvrepro.pipeline.sources import REFERENCE, SHEET, Detection
 from hrvrepro.qrs import locate_beats
 from hrvrepro.qrs.common import at_rate
 from hrvrepro.qrs.screening import screen_ecg
@@ -152,13 +152,22 @@ def _office(folder: Path) -> Iterator[dict[str, Any]]:
         yield {"digest": digest_of(series["rr_ms"]), "rows": rows} | series
 
 
-def _recordings(source: Source, locate: Detector | None, rate_hz: float | None) -> dict[str, Any]:
+def _listed(rows: list[SheetRow]) -> dict[str, Any]:
+    file = rows[0].file
+    return {"digest": _digest(file), "rows": [vars(row) | {"file": _relative(file)} for row in rows]}
+
+
+def _recordings(detection: Detection, locate: Detector | None) -> dict[str, Any]:
+    source = detection.source
     if source.layout == "office":
         return {"recordings": list(_office(Path(source.path))), "shams": ["office_relaxation"]}
     by_file: dict[str, list[SheetRow]] = {}
     for row in (rows := _ROWS[source.layout](Path(source.path))):
         by_file.setdefault(repr([row.file, row.options]), []).append(row)
-    entries = [_cohort_recording(own, locate, rate_hz) for own in by_file.values()]
+    entries = [
+        _listed(own) if detection.detector == SHEET else _cohort_recording(own, locate, detection.fs_hz)
+        for own in by_file.values()
+    ]
     if source.layout == "eegmat":
         _with_both_heartbeats(entries)
     return {"recordings": entries, "simulated": source.simulated or any(row.simulated for row in rows)}
@@ -167,7 +176,7 @@ def _recordings(source: Source, locate: Detector | None, rate_hz: float | None) 
 def run(job: Job) -> None:
     detection = job.plan.detection(job.output.parent.name, job.output.stem)
     source, cache = detection.source, Path(job.plan.cache)
-    locate = None if detection.detector == REFERENCE else detector_named(detection.detector)
+    locate = None if detection.detector in (REFERENCE, SHEET) else detector_named(detection.detector)
     content: dict[str, Any] = {"format": 2, "dataset": source.name, "detector": detection.detector}
     content["simulated"] = source.simulated
     content["absent"] = " ".join(filter(None, (absence(cache, PUBLIC[name]) for name in source.public)))
@@ -179,6 +188,6 @@ def run(job: Job) -> None:
         record = partial(_annotated_record, detection, locate)
         content |= {"folder": source.path, "records": [record(name, name == names[0]) for name in names]}
     elif not content["absent"]:
-        content |= _recordings(source, locate, detection.fs_hz)
+        content |= _recordings(detection, locate)
     write_json(job.output, content, indent=None)
     job.made([job.output], source.public)
