@@ -203,6 +203,16 @@ def test_a_forced_reading_carries_its_warning(run, measured, tmp_path):
     assert "faster than a human" in measured(path, "--force")["warnings"][0]
 
 
+@pytest.mark.parametrize("name", ["rat.txt", "ecg.csv"])
+def test_a_beats_file_keeps_the_warning(measured, tmp_path, name):
+    np.savetxt(tmp_path / "rat.txt", RR_MS / 4.3, fmt="%.1f", header="RR (ms)", comments="")
+    write_ecg(tmp_path / "ecg.csv", clean_ecg(np.arange(0.5, 60, 0.8), 250, 60))
+    rate = ["--fs", 900] if name == "ecg.csv" else []
+    measured(tmp_path / name, *rate, "--force", "--beats", beats := tmp_path / "beats.csv")
+    assert "faster than a human" in measured(beats, "--force")["warnings"][0]
+    assert "faster than a human" in beats.read_text().splitlines()[0]
+
+
 def test_a_flat_signal_is_refused(run, tmp_path):
     np.savetxt(tmp_path / "flat.csv", np.zeros(5000), fmt="%d", header="ECG", comments="")
     status, out, err = run(tmp_path / "flat.csv", "--fs", 250)

@@ -228,6 +228,15 @@ def test_matlab(tmp_path, name):
     assert "Muster" not in str(recording.notes)
 
 
+def test_a_matlab_file_that_crashes_the_loader(tmp_path):
+    savemat(path := tmp_path / "a.mat", {"ecg": ECG})
+    content = bytearray(path.read_bytes())
+    content[content.index(b"ecg\0") + 4] ^= 1  # the type of the numbers becomes one that does not exist
+    path.write_bytes(content)
+    with pytest.raises(InputError, match="is damaged"):
+        read(path)
+
+
 def test_matlab_4_and_7_3(tmp_path):
     savemat(tmp_path / "4.mat", {"ecg": ECG, "fs": 250.0}, format="4")
     with h5py.File(tmp_path / "7.mat", "w", userblock_size=512) as file:

@@ -225,6 +225,8 @@ TEN = datetime(2024, 3, 4, 10)
             "taken as 40 s",
         ),
         (time(0), 450, ["0:00,4:00", "0:04:00,0:07:00"], [(0, 240), (240, 420)], ""),
+        (time(0, 0, 0, 4000), 50, ["0:00:00,0:04:00"], [(0, 240)], ""),
+        (TEN, 180, ["10:00,15:00"], [(600, 900)], "taken as time into the recording"),
         (TEN, 50, ["90,10:25"], [(90, 625)], ""),
         (None, 50, ["10:00,10:25"], [(600, 625)], "taken as 25 s, and not as times of day"),
         (time(9), 50, ["10:00,10:25"], [(600, 625)], "starts at 09:00:00"),
@@ -255,6 +257,13 @@ def test_times_of_day(phases, clock, minutes, times, expected, warning):
 def test_times_that_cannot_be_settled(phases, clock, minutes, times, message):
     with pytest.raises(InputError, match=f"line 2: .*{message}"):
         phases(clock, minutes, times)
+
+
+def test_one_clock_that_suits_by_chance_does_not_stop_a_sheet(load, tmp_path):
+    for hour in (9, 10, 14):
+        write_beats(tmp_path / f"{hour}.csv", replace(RRSeries.of([2000] * 600), clock=time(hour)))
+    rows = load("subject,condition,file,start\n" + "".join(f"{h},rest,{h}.csv,10:00\n" for h in (9, 10, 14)))
+    assert [(row.start_s, len(row.warnings)) for row in rows] == [(600, 0), (600, 1), (600, 0)]
 
 
 def test_plain_seconds_open_no_recording(load, monkeypatch):

@@ -66,7 +66,8 @@ class Source:
                 f"{f'{span.end_s:g} s' if span.end_s else 'the end'}: the recording {extent}. "
                 "Check --start and --end"
             )
-        doubts = [note for note in (self.recording or self.rr).notes if note.startswith(_FORCED)]
+        notes = dict.fromkeys((self.recording or self.rr).notes)
+        doubts = [note for note in notes if note.startswith(_FORCED)]
         warnings = [f"Read only because of --force: {note.removeprefix(_FORCED)}." for note in doubts]
         if span.warning:
             warnings.append(span.warning + ".")
@@ -81,7 +82,12 @@ class Source:
             within = Beats(times_s[(times_s >= start_s) & (times_s < end_s)] - start_s)
             screening = screen_ecg(self.recording.ecg[first:last], fs_hz, within, self.force)
             warnings = [*screening.warnings, *warnings]
+            if screening.kind != "ecg":
+                finding = screening.warnings[0].rpartition(". ")[0]
+                doubts.append(f"{_FORCED}{finding[0].lower()}{finding[1:]}")
+        # The doubts go with the intervals, and so into a beats file.
         rr = self.rr.between(span.start_s or -np.inf, end_s)
+        rr = replace(rr, notes=(*rr.notes, *doubts)) if self.recording else rr
         if not len(rr):
             remedy = "Check --start and --end"
             if screening and screening.kind != "ecg":
@@ -111,6 +117,10 @@ class Phase:
     rr: RRSeries
     screening: Screening | None
     warnings: tuple[str, ...]
+
+    def with_rest(self, rest: "Phase") -> "Phase":
+        """With the warnings of the rest that it is compared with."""
+        return replace(self, warnings=(*self.warnings, *(f"At rest: {text}" for text in rest.warnings)))
 
     def no_beats_s(self) -> tuple[float, float, float]:
         """The time that no interval covers: in all, at the start and at the end."""

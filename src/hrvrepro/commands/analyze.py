@@ -3,7 +3,7 @@
 import argparse
 import json
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +94,7 @@ def main(args: argparse.Namespace) -> int:
     phase = source.phase(args.start, args.end)
     rest = Source.open(args.rest, args.detector, **read_options(args)).phase() if args.rest else None
     if rest:
-        phase = replace(phase, warnings=(*phase.warnings, *(f"At rest: {text}" for text in rest.warnings)))
+        phase = phase.with_rest(rest)
     analysis = phase.analyze(settings, rest.rr if rest else None)
     if args.beats:
         write_beats(args.beats, phase.rr)

@@ -7,7 +7,7 @@ are read the same way: the way in which more of them make sense.
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from math import inf
 
@@ -19,6 +19,7 @@ from hrvrepro.signals import Recording, RRSeries, WallClock
 _DAY_S = 86400
 _SHORTEST_S = 30.0  # no one measures HRV over less
 _LONGEST_NIGHT_S = 16 * 3600  # an end before its start is on the next day, or else a slip
+_MOST_UNRECORDED_S = 3600  # a phase that misses more of its recording gives way to a reading that fits
 SLACK_S = 3.0  # a phase may reach this far past its recording without a word
 _ELAPSED = re.compile(r"(?:(\d{1,3}):([0-5]?\d)|(\d{1,4})):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 _CLOCK = re.compile(
@@ -76,11 +77,12 @@ class Span:
     def length_s(self) -> float:
         return (inf if self.end_s is None else self.end_s) - (self.start_s or 0)
 
-    def fits(self, extent: Extent) -> bool:
-        """Whether at least half of it was recorded."""
+    def fits(self, extent: Extent, most_unrecorded_s: float = inf) -> bool:
+        """Whether at least half of it was recorded, and no more than so much was not."""
         start_s, end_s = self.start_s or 0, extent.end_s if self.end_s is None else self.end_s
         recorded_s = min(end_s, extent.end_s) - max(start_s, 0)
-        return not self.problem and recorded_s > 0 and recorded_s >= (end_s - start_s) / 2
+        unrecorded_s = end_s - start_s - recorded_s
+        return not self.problem and recorded_s > 0 and unrecorded_s <= min(recorded_s, most_unrecorded_s)
 
 
 def number(text: str, unit: str, separator: str) -> float:
@@ -205,10 +207,18 @@ def _checked(span: Span, written: Written, extent: Extent | None) -> Span:
     return Span(start_s and max(start_s, 0.0), end_s, span.by_clock, warning)
 
 
-def resolve(phases: Sequence[Written], opened: Callable[[], Extent | None]) -> list[Span]:
+def _keeps_time(clock: WallClock) -> bool:
+    """Anonymised files start at midnight, and stamps that count from the start begin just after it."""
+    return clock is not None and 3600 * clock.hour + 60 * clock.minute + clock.second >= SLACK_S
+
+
+def resolve(
+    phases: Sequence[Written], opened: Callable[[], Extent | None], else_elapsed: bool = False
+) -> list[Span]:
     """The spans of one recording's phases. `opened` is called only if a time could be a time of day.
 
     It gives None if the recording cannot be read, which is for whoever reads it next to report.
+    Where both readings make as much sense, that is a problem, or with `else_elapsed` a warning.
 
     >>> ten, later = moment("10:00"), moment("10:25")
     >>> resolve([(ten, later)], lambda: Extent(time(9, 58), 3000))[0].start_s
@@ -219,20 +229,22 @@ def resolve(phases: Sequence[Written], opened: Callable[[], Extent | None]) -> l
     meanings = [_meaning(written) for written in phases]
     extent = opened() if set(meanings) - {"elapsed"} else None
     either = [written for written, meaning in zip(phases, meanings, strict=True) if meaning == "either"]
-    for_clock = for_elapsed = 0
-    # A start at midnight exactly is what anonymised files have, and no reason to doubt 0:00 to 4:00.
-    if extent and extent.clock is not None and not str(extent.clock).endswith("00:00:00"):
+    for_clock = for_elapsed = half_for_clock = 0
+    if extent and _keeps_time(extent.clock):
         for written in either:
             on_clock, elapsed = _by_clock(written, extent), _elapsed(written)
             if (on_clock.start_s or 0, on_clock.end_s) != (elapsed.start_s or 0, elapsed.end_s):
-                for_clock += bool(on_clock.problem) or on_clock.fits(extent)
-                for_elapsed += elapsed.fits(extent) and elapsed.length_s >= _SHORTEST_S
+                is_sensible = elapsed.fits(extent) and elapsed.length_s >= _SHORTEST_S
+                most_s = _MOST_UNRECORDED_S if is_sensible else inf
+                for_clock += bool(on_clock.problem) or on_clock.fits(extent, most_s)
+                half_for_clock += bool(on_clock.problem) or on_clock.fits(extent)
+                for_elapsed += is_sensible
         # Such as 25:00, which no clock shows.
         others = [written for written, meaning in zip(phases, meanings, strict=True) if meaning == "elapsed"]
         for_elapsed += sum(any(when and ":" in when.text for when in written) for written in others)
     spans = []
     for written, meaning in zip(phases, meanings, strict=True):
-        if meaning == "either" and for_clock == for_elapsed > 0:
+        if meaning == "either" and for_clock == for_elapsed > 0 and not else_elapsed:
             text = next(when.text for when in written if when and when.day_s is not None)
             problem = f"{text!r} may be a time of day or time into the recording, which {extent}. {_PLAINLY}"
             span = Span(problem=problem)
@@ -240,5 +252,9 @@ def resolve(phases: Sequence[Written], opened: Callable[[], Extent | None]) -> l
             span = _by_clock(written, extent) if extent else Span()
         else:
             span = _elapsed(written)
-        spans.append(_checked(span, written, extent))
+        span = _checked(span, written, extent)
+        if meaning == "either" and not span.by_clock and half_for_clock >= for_elapsed > 0:
+            doubt = f"the times are taken as time into the recording, which {extent}. {_PLAINLY}"
+            span = replace(span, warning=span.warning or doubt)
+        spans.append(span)
     return spans

@@ -37,6 +37,12 @@ class SheetRow:
     warnings: tuple[str, ...] = field(default=(), compare=False)
 
 
+def for_a_sheet(error: InputError, file: Path) -> str:
+    """A refusal of this file, for someone who named it in a sheet and not on the command line."""
+    message = str(error).replace(str(file), file.name)
+    return f"{message} (In a sample sheet, each --option is a column.)" if " --" in message else message
+
+
 def _warned(row: SheetRow, warning: str) -> SheetRow:
     return replace(row, warnings=(*row.warnings, warning + ".")) if warning else row
 
@@ -108,22 +114,31 @@ def _excel_problem(row: SheetRow, span: Span, written: Written) -> str:
     )
 
 
+def _spans(rows: list[SheetRow], written: list[Written], else_elapsed: bool) -> dict[int, Span]:
+    spans: dict[int, Span] = {}
+    for places in _by_recording(rows):
+        resolved = resolve([written[i] for i in places], partial(_extent, rows[places[0]]), else_elapsed)
+        spans.update(zip(places, resolved, strict=True))
+    return spans
+
+
 def timed(
     rows: list[SheetRow], written: list[Written], mistakes: list[Mistake], excel: bool
 ) -> list[SheetRow]:
     """With `start_s` and `end_s`, and warnings of phases that lie oddly."""
-    spans: dict[int, Span] = {}
-    for places in _by_recording(rows):
-        resolved = resolve([written[i] for i in places], partial(_extent, rows[places[0]]))
-        spans.update(zip(places, resolved, strict=True))
+    spans = _spans(rows, written, else_elapsed=False)
     clocked = any(span.by_clock for span in spans.values())
+    like_clock = [{when.day_s is not None for when in pair if when} == {True} for pair in written]
+    # One recording whose clock happens to suit its times is read as most others are.
+    refused = [bool(span.problem) for i, span in spans.items() if like_clock[i]]
+    if not clocked and 0 < sum(refused) < len(refused) / 2:
+        spans = _spans(rows, written, else_elapsed=True)
     result = []
     for i, row in enumerate(rows):
         span, warning = spans[i], spans[i].warning
         if problem := span.problem or (excel and _excel_problem(row, span, written[i])):
             mistakes.append((row.line, problem))
-        like_clock = {when.day_s is not None for when in written[i] if when} == {True}
-        if clocked and like_clock and not (span.by_clock or warning):
+        if clocked and like_clock[i] and not (span.by_clock or warning):
             warning = "its times are taken as time into the recording, though other rows give times of day"
         result.append(_warned(replace(row, start_s=span.start_s, end_s=span.end_s), warning))
     for places in _by_recording(result):

@@ -25,6 +25,7 @@ from hrvrepro.signals import Floats, RRSeries, WallClock
 
 _COLUMNS = ("beat_time_s", "beat_or_gap", "rr_ms", "skew_ms")
 _CLOCK = "0 s is "
+_WARNING = "Warning: "
 _SAME_MS = 0.05  # allows for the digits that a spreadsheet drops
 
 
@@ -39,7 +40,7 @@ def write_beats(path: str | os.PathLike[str], rr: RRSeries) -> None:
     path
         The file to write. One that exists is replaced.
     rr
-        The intervals.
+        The intervals. Their clock, and any warning among their notes, go into the first line.
 
     Examples
     --------
@@ -66,6 +67,8 @@ def write_beats(path: str | os.PathLike[str], rr: RRSeries) -> None:
         last_s = time_s
     width = 4 if any(row[3] for row in rows) else 3
     remark = [_CLOCK + rr.clock.isoformat()] if rr.clock is not None else []
+    warnings = dict.fromkeys(note.replace('"', "'") for note in rr.notes if note.startswith(_WARNING))
+    remark += [f'"{warning}"' for warning in warnings]
     lines = [",".join(map(str, row[:width])) + "," * len(remark) for row in rows]
     write_text(Path(path), "\n".join([",".join([*_COLUMNS[:width], *remark]), *lines, ""]))
 
@@ -103,14 +106,18 @@ def read_beats(source: Source, header: str, notes: list[str]) -> RRSeries:
     limits.check_duration(series.duration_s, "the times")
     if n_edited := np.count_nonzero(keep & ~unedited):
         notes.append(f"{n_edited} interval(s) differ from rr_ms, and were taken from the beat times")
+    notes += [name for name in cells.split(header, _separator(header)) if name.startswith(_WARNING)]
     return replace(series, notes=("beats file", *notes, f"{len(series)} intervals, {series.n_gaps} gap(s)"))
+
+
+def _separator(header: str) -> str:
+    names = re.split(f"(?i){_WARNING}", header)[0]
+    return max(cells.SEPARATORS, key=lambda mark: (mark != cells.SPACES and mark in names, mark in names))
 
 
 def _rows(source: Source, header: str) -> Iterator[tuple[float, bool, float, float]]:
     """Each row's time, whether it is a gap, its interval and its skew."""
-    separator = max(
-        cells.SEPARATORS, key=lambda mark: (mark != cells.SPACES and mark in header, mark in header)
-    )
+    separator = _separator(header)
     names = [words(name) for name in cells.split(header, separator)]
     if words(_COLUMNS[0]) not in names:
         raise InputError(f"is a beats file without its column {_COLUMNS[0]}. Give the times that name again.")

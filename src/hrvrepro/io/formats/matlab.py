@@ -1,8 +1,10 @@
 """MATLAB files. Each vector, and each channel of a matrix, is taken as a column of a table."""
 
+import pickle
 import re
 import struct
-import warnings
+import subprocess
+import sys
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -25,6 +27,7 @@ _NAMELESS = re.compile(r"data|sig(nal)?s?|val(ue)?s?|raw|samples|trial|[xy]|\d+"
 _LABELS = re.compile(r"labels?|titles?|channels|(ch|chan|channel|sig|signal) ?(names?|labels?)")
 _RATE = re.compile(r"\b(fs|srate|sr|sfreq|fsamp\w*|samp\w* ?(rate|freq\w*)|rate|freq(uency)?$)\b")
 _PERIODS_S = {"dt": 1.0, "interval": 1.0, "isi": 1e-3}  # the last two are Spike2's and AcqKnowledge's
+_LOAD = "import pickle, sys, pymatreader; pickle.dump(pymatreader.read_mat(sys.argv[1]), sys.stdout.buffer)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +46,19 @@ def is_old_mat(path: Path) -> bool:
         return b"\0\0" in file.read(4)
 
 
-def read_mat(path: Path, options: Options) -> Recording | RRSeries:
-    import pymatreader
+def _load(path: Path) -> Any:
+    """In a process of its own, since one wrong bit can crash scipy's compiled loader."""
+    done = subprocess.run([sys.executable, "-P", "-c", _LOAD, str(path)], capture_output=True)
+    if b"ModuleNotFoundError" in done.stderr:
+        raise InputError("is a MATLAB file, which needs the package pymatreader. Install it.")
+    if done.returncode:
+        raise InputError("is damaged, cut short or not in MATLAB format. Copy or export it again.")
+    return pickle.loads(done.stdout)
 
+
+def read_mat(path: Path, options: Options) -> Recording | RRSeries:
     _check_size(path)
-    with warnings.catch_warnings(action="ignore"):
-        leaves = dict(_leaves(pymatreader.read_mat(str(path)), ()))
+    leaves = dict(_leaves(_load(path), ()))
     is_labchart = {("data",), ("datastart",), ("dataend",), ("titles",), ("samplerate",)} <= set(leaves)
     vectors = list(_labchart(leaves, options) if is_labchart else _vectors(leaves))
     if not vectors:

@@ -15,8 +15,8 @@ _RATE_KEY = (
     r"|échantillonnage|muestreo|采样\w*|取樣\w*|サンプリング\w*"
 )
 _START_KEY = re.compile(
-    r"(?i)[\W_]*(?:(?:record(?:ing|ed)?|start(?:ed)?|beginn?|acquisition|measurement|date|time|stamp|of|at|on|utc|local"
-    r"|(?:aufzeichnungs|aufnahme)?(?:datum|zeit)"
+    r"(?i)[\W_]*(?:(?:record(?:ing|ed)?|start(?:ed)?|beginn?|acquisition|measurement"
+    r"|date|time|stamp|of|at|on|utc|local|(?:aufzeichnungs|aufnahme)?(?:datum|zeit)"
     r"|(?:시작|측정|기록|开始|记录) ?(?:시간|시각|일시|时间|日期)?)[ _/]*)+"
     r"[\s:=,;\"]*(?=\d|\w{3},? )"
 )

@@ -13,6 +13,7 @@ from hrvrepro.datasets import annotated, office, public
 from hrvrepro.datasets.cache import absence, deviations
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.datasets.sheet import SheetRow, read_sheet
+from hrvrepro.datasets.sheet_rows import for_a_sheet
 from hrvrepro.errors import InputError
 from hrvrepro.files import digest_of, file_digest, write_json
 from hrvrepro.io import read, source_files
@@ -74,11 +75,6 @@ def _annotated_record(
     return {"name": name, "times_s": beats.times_s.tolist(), "gaps_s": beats.gaps_s.tolist(), **facts}
 
 
-def _for_a_sheet(error: InputError, file: Path) -> str:
-    message = str(error).replace(str(file), file.name)
-    return f"{message} (In a sample sheet, each --option is a column.)" if " --" in message else message
-
-
 def _screened(row: dict[str, Any], own: Excerpt, robust: Beats, force: bool) -> dict[str, Any]:
     """The row, with why it holds no human ECG if so. The papers' detectors would find beats in anything."""
     start_s, end_s = (
@@ -92,7 +88,7 @@ def _screened(row: dict[str, Any], own: Excerpt, robust: Beats, force: bool) -> 
             ecg, own.fs_hz, Beats(times_s[(times_s >= start_s) & (times_s < end_s)] - start_s), force
         )
     except InputError as error:
-        return row | {"error": _for_a_sheet(error, Path("?"))}
+        return row | {"error": for_a_sheet(error, Path("?"))}
     return row if found.kind == "ecg" else row | {"warning": found.warnings[0]}
 
 
@@ -124,7 +120,7 @@ def _cohort_recording(rows: list[SheetRow], locate: Detector | None, rate_hz: fl
         excerpt = Excerpt.of(content, entry["rows"], rate_hz)
         return entry | excerpt.stored(locate(excerpt.ecg, excerpt.fs_hz) if locate else Beats(np.empty(0)))
     except InputError as error:
-        return entry | {"error": _for_a_sheet(error, file)}
+        return entry | {"error": for_a_sheet(error, file)}
 
 
 def _with_both_heartbeats(entries: list[dict[str, Any]]) -> None:
