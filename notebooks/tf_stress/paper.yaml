@@ -57,6 +57,7 @@ assumptions:
   - Separate recordings are transformed separately, and never across the join.
   - A condition's LF/HF is its mean LF over its mean HF. Traces leave out instants at which a power is not positive.
   - The task's start and end are its first and last 17%, each compared with its middle third.
+  - No trend is removed, so a step in heart rate at the task's start or end counts as LF power.
   - Group curves are medians, since LF/HF is unbounded where HF nears zero.
   - On EEGMAT, poor and good performers are the data set's own count quality. In the Stroop cohort they are those
     below and above the median score.

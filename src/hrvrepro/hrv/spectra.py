@@ -124,7 +124,7 @@ def lomb_scargle(rr: RRSeries) -> Spectrum:
     if len(rr) < 3:
         raise InputError(f"{len(rr)} intervals have no spectrum: use a longer recording")
     times_s, dt_s = rr.times_s - rr.times_s[0], float(rr.rr_ms.mean()) / 1000
-    if not dt_s > 0:
+    if not (dt_s > 0 and rr.duration_s > 0):
         raise InputError("the intervals are too wild for their trend to be removed: correct them first")
     step_hz = 1 / (4 * rr.duration_s)
     count = int(1 / (2 * dt_s * step_hz)) + 1

@@ -40,7 +40,9 @@ def defined_mean(values: Floats) -> float:
 
 def nsrpiad(rr: RRSeries, rest: RRSeries, p: int = 10) -> Floats:
     """Eq. 3: SRPIAD over its mean at rest. NaN throughout if the rest series does not vary."""
-    return srpiad_ms(rr, p) / (defined_mean(srpiad_ms(rest, p)) or np.nan)
+    level_ms = defined_mean(srpiad_ms(rest, p))
+    # Evenly spaced beats leave a level of rounding errors, and not of zero.
+    return srpiad_ms(rr, p) / (level_ms if level_ms > 0.01 else np.nan)
 
 
 def i_time(rr: RRSeries, rest: RRSeries, p: int = 10) -> float:

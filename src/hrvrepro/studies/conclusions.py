@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hrvrepro.studies.effects import Pooled, Sample, pool
 from hrvrepro.studies.evidence import Evidence
@@ -90,15 +91,14 @@ def as_text(value: Any) -> str:
 
 
 def hangs_on(readings: Sequence[Reading], rows: Sequence[Row]) -> str:
-    """The choice whose values differ most in their share of support, or else in their mean effect."""
-    scores = {}
+    """The choice whose values differ most in their share of support, or else in their mean effect.
+
+    A reading that leaves no subject has no effect, and counts as no support, as it does in the conclusion.
+    """
+    scores, results = {}, pd.DataFrame(rows, columns=["supports", "effect"]).astype(float)
     for name in readings[0]:
-        by_value: dict[str, list[tuple[float, float]]] = {}
-        for reading, row in zip(readings, rows, strict=True):
-            if np.isfinite(row["effect"]):
-                by_value.setdefault(as_text(reading[name]), []).append((row["supports"], row["effect"]))
-        if by_value:
-            scores[name] = tuple(np.ptp([np.mean(own, axis=0) for own in by_value.values()], axis=0).round(9))
+        means = results.groupby(np.array([as_text(reading[name]) for reading in readings])).mean()
+        scores[name] = tuple((means.max() - means.min()).fillna(0).round(9))
     best = max(scores, key=scores.__getitem__, default="")
     return best if best and any(scores[best]) else ""
 

@@ -44,7 +44,7 @@ class Sample:
     @property
     def has_effect(self) -> bool:
         if self.kind == "correlation":
-            return len(self.x) >= 4 and bool(np.ptp(self.x) and np.ptp(self.y))
+            return len(self.x) >= 4 and bool(min(np.ptp(self.x), np.ptp(self.y)) > 1e-10)
         return all(map(len, self.sides)) if self.kind == "groups" else len(self.x) > 0
 
 
@@ -107,10 +107,12 @@ def interval(values: Floats) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def _arrangements(sample: Sample) -> int:
-    """How many equally likely outcomes there are with no effect, up to what matters."""
+def _arrangements(sample: Sample) -> float:
+    """One over the chance of the outcome that most favours the claim, where there is no effect."""
+    if sample.kind == "alike":
+        return sample.quantile ** -min(len(sample.x), 100)
     if sample.kind == "groups":
-        return math.comb(len(sample.x), len(sample.sides[0]))
+        return min(math.comb(len(sample.x), len(sample.sides[0])), _FEWEST_ARRANGEMENTS)
     if sample.kind == "correlation":
         return math.factorial(min(len(sample.x), 10))
     return 2 ** min(int(np.count_nonzero(np.round(sample.x - sample.null, 10))), 20)
@@ -137,7 +139,11 @@ def _natural(samples: Sequence[Sample], sizes: Floats, effect: float) -> float:
 
 @dataclass(frozen=True)
 class Pooled:
-    """`ours` is the effect in natural units. `detectable` is the least that 80% power would find."""
+    """`ours` is the effect in natural units.
+
+    `detectable` is the least effect that 80% power would find, and NaN where none could be found. It
+    takes the variance under no effect, and so errs on the large side in a small cohort.
+    """
 
     n: int = 0
     effect: float = np.nan
@@ -160,11 +166,10 @@ def pool(samples: Sequence[Sample], statistics: Settings) -> Pooled:
     values = weights @ np.array(
         [resampled(sample, statistics, index) for index, sample in enumerate(samples)]
     )
-    ends = interval(values[1:])
+    effect, ends, detectable = float(values[0]), interval(values[1:]), np.nan
     if math.prod(map(_arrangements, samples)) < _FEWEST_ARRANGEMENTS:
         ends = (0.0, np.inf) if is_alike else (-1.0, 1.0)
-    error = np.nan if is_alike else np.sqrt(weights**2 @ [_null_variance(sample) for sample in samples])
-    effect = float(values[0])
-    return Pooled(
-        int(sizes.sum()), effect, *ends, _natural(samples, sizes, effect), float((_Z_TEST + _Z_POWER) * error)
-    )
+    elif not is_alike:
+        error = math.sqrt(weights**2 @ [_null_variance(sample) for sample in samples])
+        detectable = min((_Z_TEST + _Z_POWER) * error, 1.0)
+    return Pooled(int(sizes.sum()), effect, *ends, _natural(samples, sizes, effect), detectable)

@@ -17,7 +17,7 @@ from hrvrepro.studies.settings import Settings, remembered
 _RR_FS_HZ = 4.0
 # Smoothness priors with this λ keep half the power at 0.036 Hz, just below LF.
 _SMOOTHING = 500.0
-TOO_SHORT = "No subject's recordings are long enough for the LF band."
+TOO_SHORT = "No subject's recordings are long enough for the LF band, with intervals that vary."
 
 
 def ratio(above: float, below: float) -> float:
@@ -46,12 +46,14 @@ def powers(
     spectrum: Spectrum | None, length_s: float, bands_hz: Bands, shortest_s: Mapping[str, float]
 ) -> dict[str, Any]:
     """Each band's power and LF/HF. A band that `length_s` is too short for is NaN, and `withheld` says so."""
-    short = [band for band in bands_hz if spectrum is None or length_s < shortest_s[band]]
+    short = [band for band in bands_hz if length_s < shortest_s[band]]
     found = {
         f"{band}_ms2": spectrum.power_ms2(*edges) if spectrum and band not in short else np.nan
         for band, edges in bands_hz.items()
     }
     withheld = "; ".join(f"{band.upper()} needs {shortest_s[band]:g} s" for band in short)
+    if spectrum is None and len(short) < len(bands_hz):
+        withheld = "the intervals are too few, or do not vary"
     return {
         "spectrum_s": length_s,
         **found,
