@@ -1,8 +1,8 @@
-"""Measure speed and memory, and rewrite the tables of docs/benchmarks.md.
+"""Measure speed, memory and calibration, and rewrite the tables of docs/benchmarks.md.
 
     python -m benchmarks [NAME ...]
 
-Each figure is a ratio of two measurements from the same run. Keep the machine idle meanwhile.
+Each figure of speed is a ratio of two measurements from the same run. Keep the machine idle meanwhile.
 """
 
 import argparse
@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 # Before numpy loads: the comparisons are for one core.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import commands, methods
+from benchmarks import calibration, commands, methods
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 BENCHMARKS = {
@@ -27,6 +27,7 @@ BENCHMARKS = {
     "public_run": commands.public_run,
     "analyze_day": commands.analyze_day,
     "cohort": commands.cohort,
+    "calibration": calibration.calibration,
 }
 
 

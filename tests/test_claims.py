@@ -42,17 +42,28 @@ def test_group_effect_counts_pairs_and_ignores_other_groups():
     (found,) = on(30, group=groups).groups("x", pd.Series(values), "poor", "good")
     assert found.effect == pytest.approx(np.sign(values[:10, None] - values[10:25]).mean())
     assert found.n == 25
+    assert found.ours == np.median(values[:10]) - np.median(values[10:25])
+    assert found.p_value == pytest.approx(stats.mannwhitneyu(values[:10], values[10:25]).pvalue)
 
 
 def test_correlation_is_spearmans():
     x, y = np.random.default_rng(0).integers(0, 9, (2, 25))
     (found,) = on(25).correlation("x", pd.Series(x), pd.Series(y))
-    assert found.ours == pytest.approx(stats.spearmanr(x, y).statistic)
+    assert [found.ours, found.effect] == pytest.approx([pd.Series(x).rank().corr(pd.Series(y).rank())] * 2)
+    t = found.ours * np.sqrt(23 / (1 - found.ours**2))
+    assert found.p_value == pytest.approx(2 * stats.t.sf(abs(t), 23))
 
 
 def test_four_subjects_in_perfect_order_are_two_of_24_orders():
     (found,) = on(4).correlation("x", pd.Series([1, 2, 3, 4]), pd.Series([2, 3, 5, 9]))
     assert found.p_value == pytest.approx(2 / 24)
+
+
+def test_eight_of_ten_alike_is_the_binomial_test():
+    (found,) = on(20).alike("x", pd.Series([1.0] * 19 + [5.0]), 5, share=0.8)
+    low, high = stats.beta.ppf([0.025, 0.975], [19, 20], [2, 1])
+    assert (found.effect, *found.interval) == pytest.approx(0.8 - np.array([0.95, high, low]))
+    assert (found.ours, found.p_value) == (1, pytest.approx(stats.binomtest(19, 20, 0.8).pvalue))
 
 
 def test_the_interval_covers_no_effect_about_95_times_in_100():
@@ -74,6 +85,8 @@ def test_holm_equals_statsmodels():
         ({"published": 0.76, "tolerance": 0.25}, {"ours": np.nan}, "not reproduced"),
         ({"published": 0.76, "tolerance": 0.25}, {"ours": 0.76, "simulated": True}, "simulated"),
         ({"above": 1}, {"ours": 1.0}, "not reproduced"),
+        ({"above": 1}, {"ours": 2.0, "interval": (0.9, 3.1)}, "not reproduced"),
+        ({"above": 1}, {"ours": 2.0, "interval": (1.1, 2.9)}, "reproduced"),
         (RISES, {"effect": 0.5, "p_value": 0.049}, "replicated"),
         (RISES, {"effect": 0.5, "p_value": 0.05}, "not replicated"),
         (RISES, {"effect": -0.9, "p_value": 0.001}, "not replicated"),

@@ -2,11 +2,13 @@
 
 import numpy as np
 import pytest
+from hearts import settings
 from scipy import signal
 
 from hrvrepro.errors import InputError
 from hrvrepro.hrv.fir import BANDS_HZ, highpass, lowpass, rr_spectrum, tap_count
 from hrvrepro.signals import RRSeries
+from hrvrepro.studies import fir_chain
 
 each_table = pytest.mark.parametrize(("pass_hz", "stop_hz", "fs_hz"), [(49, 50, 100), (1.96, 2, 4)])
 
@@ -65,3 +67,18 @@ def test_the_filter_uses_up_86_s_unless_the_ends_are_mirrored():
         rr_spectrum(tones(60))
     spectrum = rr_spectrum(tones(60), edges="mirror")
     assert [band_ms2(spectrum, band) for band in ("lf", "hf")] == pytest.approx([800, 200], rel=0.1)
+
+
+@pytest.mark.parametrize(("fs_hz", "width_hz"), [(100, 1), (4, 0.04), (250, 0.7)])
+def test_the_notebooks_filters_are_the_librarys(fs_hz, width_hz):
+    assert fir_chain.Design(fs_hz, width_hz).highpass == pytest.approx(highpass(fs_hz, width_hz), abs=1e-12)
+    edges_hz = (fs_hz / 8, fs_hz / 8 + width_hz, fs_hz)
+    assert fir_chain.lowpass(*edges_hz) == pytest.approx(lowpass(*edges_hz), abs=1e-12)
+
+
+@pytest.mark.parametrize(("edges", "lost_s"), [("drop", 86), ("mirror", 0)])
+def test_the_notebooks_spectrum_is_the_librarys(edges, lost_s):
+    found = fir_chain.filtered(tones(200), edges, settings("fir_chain"))
+    assert found.spectrum.psd_ms2_hz == pytest.approx(rr_spectrum(tones(200), edges=edges).psd_ms2_hz)
+    assert found.length_s == pytest.approx(200 - 1.6 - lost_s)
+    assert (fir_chain.filtered(tones(60), edges, settings("fir_chain")).spectrum is None) == bool(lost_s)

@@ -7,7 +7,8 @@ import pytest
 
 from hrvrepro.errors import InputError
 from hrvrepro.hrv.stress import i_time, nsrpiad, rpiad_ms, srpiad_ms
-from hrvrepro.signals import RRSeries
+from hrvrepro.signals import Beats, RRSeries
+from hrvrepro.studies import stress_index
 
 pytestmark = pytest.mark.filterwarnings("error")
 REST_MS, TASK_MS = np.random.default_rng(0).normal([900, 700], [50, 20], (80, 2)).T
@@ -63,11 +64,21 @@ def test_too_few_intervals_give_nan(n):
 
 
 def test_a_rest_that_does_not_vary_gives_nan():
-    steady = RRSeries.of(np.full(50, 800))
+    steady = Beats(0.81 * np.arange(50)).rr()
     assert np.isnan(i_time(TASK, steady))
-    assert i_time(steady, REST) == 0
+    assert i_time(steady, REST) == pytest.approx(0, abs=1e-6)
 
 
 def test_p_below_1_is_refused():
     with pytest.raises(InputError, match="at least 1"):
         srpiad_ms(REST, 0)
+
+
+@pytest.mark.parametrize("p", [1, 10, 100])
+def test_the_notebook_and_the_library_agree(p):
+    broken, steady = TASK.select(~np.isin(np.arange(80), [30, 31, 37])), Beats(0.81 * np.arange(50)).rr()
+    for rr, rest in ((TASK, REST), (broken, REST), (REST, broken), (TASK, steady), (RRSeries.of([]), REST)):
+        np.testing.assert_allclose(stress_index.rpiad(rr), rpiad_ms(rr))
+        np.testing.assert_allclose(stress_index.srpiad(rr, p), srpiad_ms(rr, p))
+        np.testing.assert_allclose(stress_index.nsrpiad(rr, rest, p), nsrpiad(rr, rest, p))
+        np.testing.assert_allclose(stress_index.i_time(rr, rest, p), i_time(rr, rest, p))
