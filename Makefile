@@ -11,7 +11,7 @@ LOWEST ?= .venv-lowest
 INSTALL := $(VENV) -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 NO_WHEELS := hrvrepro supports Python 3.11 to 3.13: name one with make PYTHON=python3.13. A newer Python needs a C compiler for immutables, which Snakemake uses.
 
-.PHONY: simulated reproduce test lint install peers reference benchmarks lock lowest
+.PHONY: simulated reproduce test lint install peers reference benchmarks docs lock lowest
 
 simulated: install
 	$(VENV) -m hrvrepro run --data simulated $(ARGS)
@@ -35,6 +35,9 @@ peers: .venv/peers.installed
 # After a change that is meant to move a result.
 reference: peers reproduce
 	$(VENV) -m hrvrepro.pipeline.verify
+
+docs: install
+	$(VENV) docs/generate.py
 
 benchmarks: peers
 	$(VENV) -m benchmarks $(ARGS)

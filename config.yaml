@@ -59,4 +59,7 @@ statistics:
 # those studies' settings, or a dotted key. Values are a list, or a range: 1..60, or 2..44..2 with a step.
 # `plot` names the metrics to draw, and `enabled: false` turns a sweep off. The shipped sweeps are in
 # each study's paper.yaml, and `hrvrepro run --sweep NAME` enables one.
+# For example:
+#   sweeps:
+#     mine: {studies: [stress_index], grid: {p: [5, 10], recordings.correction: [none, lipponen]}}
 sweeps: {}

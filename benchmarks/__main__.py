@@ -25,6 +25,7 @@ BENCHMARKS = {
     "spwvd": methods.spwvd,
     "chain": methods.chain,
     "public_run": commands.public_run,
+    "changed_setting": commands.changed_setting,
     "analyze_day": commands.analyze_day,
     "cohort": commands.cohort,
     "calibration": calibration.calibration,
@@ -50,9 +51,10 @@ def main() -> None:
         with TemporaryDirectory() as scratch:
             header, *rows = BENCHMARKS[name](Path(scratch))
         lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-        text = "\n".join([*lines, "", f"On {_machine()}."])
+        text = "\n".join(lines)
         print(f"{name}\n{text}\n", flush=True)
         before, mark, rest = PAGE.read_text(encoding="utf-8").partition(f"<!-- {name} -->\n")
+        before = re.sub(r"(?m)^Measured on .*", f"Measured on {_machine()}.", before)
         PAGE.write_text(f"{before}{mark}{text}\n{rest[rest.index('<!-- end -->') :]}", encoding="utf-8")
 
 

@@ -32,19 +32,17 @@ def best_seconds(*functions: Callable[[], object], repeats: int = 7) -> list[flo
     return np.min([[seconds(function) for function in functions] for _ in range(repeats)], axis=0).tolist()
 
 
-def _tree_mb(process: psutil.Process) -> float:
-    return sum(member.memory_info().rss for member in (process, *process.children(recursive=True))) / 1e6
-
-
-def watched(command: list[str | Path], only: str | None = None) -> tuple[float, float]:
-    """A command's wall time and peak MB. `only` picks the processes, with their children, that count."""
+def watched(command: list[str | Path]) -> tuple[float, float]:
+    """A command's wall time, and the peak MB of the largest among it and all that it starts."""
     started_s, peak_mb = time.perf_counter(), 0.0
-    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                jobs = [child for child in process.children(recursive=True) if only in child.cmdline()]
-                peak_mb = max([peak_mb, *map(_tree_mb, jobs if only else [process])])
-            time.sleep(0.25 if only else 0.05)
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        top = psutil.Process(process.pid)
+        while process.returncode is None:
+            for member in (top, *top.children(recursive=True)):
+                with suppress(psutil.Error):
+                    peak_mb = max(peak_mb, member.memory_info().rss / 1e6)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(0.25)
     if process.returncode:
         raise SystemExit(f"{command} failed")
     return time.perf_counter() - started_s, peak_mb

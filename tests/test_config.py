@@ -51,7 +51,7 @@ RELEASED_CONFIG = Path(__file__).with_name("released") / "config.yaml"
         ),
         (["--set", "simulation.subjects=1000000000"], "simulation.subjects"),
         (["--set", "simulation={subjects: 9999, rest_s: 86400}"], "limit"),
-        (["--set", "stress_index.p=" + "[" * 5000], "levels deep"),
+        (["--set", "stress_index.p=" + "[" * 100 + "]" * 100], "levels deep"),
         (["--set", "a." * 5000 + "b=1"], "parts"),
         (["--sweep", "stress_index.p=1..900", "--sweep", "stress_index.fs_hz=100..900"], "10000 points"),
     ],

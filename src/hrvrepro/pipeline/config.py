@@ -14,7 +14,7 @@ from typing import Any
 from hrvrepro import limits
 from hrvrepro.bundle_path import bundled
 from hrvrepro.errors import InputError
-from hrvrepro.schemas import advice, mistakes, schema
+from hrvrepro.schemas import mistakes, schema
 from hrvrepro.studies.loading import blaming_the_paper, conflicts
 from hrvrepro.studies.papers import Paper, papers
 from hrvrepro.studies.settings import Settings
@@ -160,7 +160,7 @@ def resolve(*layers: Mapping[str, Any], workdir: Path = HERE) -> Config:
     for key, names in {"studies": config["studies"], **lists}.items():
         if unknown := [name for name in names or () if name not in known]:
             raise InputError(
-                f"{key}: {unknown[0]} is not a study: {advice(unknown[0], known)}\n  "
+                f"{key}: {unknown[0]} is not a study. Choose from {', '.join(known)}.\n  "
                 f"Your own studies are looked for in {workdir.resolve() / 'notebooks'}."
             )
     _check_simulation(**config["simulation"])

@@ -29,6 +29,9 @@ _IMPORTED = (
 )  # fmt: skip
 # Only a job that reads ECGs needs these, so they wait for the first one.
 _FOR_BEATS = ("hrvrepro.pipeline.steps.beats", "hrvrepro.qrs.robust", "wfdb", "edfio")
+# What Snakemake and ipykernel would have set before the libraries load.
+_AT_IMPORT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_AT_IMPORT["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
 # Socket paths are limited to about 100 bytes.
 LONGEST_SOCKET_FOLDER = 85
 
@@ -45,11 +48,9 @@ def warm_process(environment: dict[str, str]) -> Iterator[dict[str, str]]:
         with socket.socket(socket.AF_UNIX) as door:
             door.bind(address)
             door.listen(256)
-            # Each job has one thread, which the libraries read as they load.
             process = subprocess.Popen(
                 [sys.executable, "-m", __name__, str(door.fileno())],
-                env=environment
-                | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"},
+                env=environment | _AT_IMPORT,
                 pass_fds=[door.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
