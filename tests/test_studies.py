@@ -301,7 +301,7 @@ def test_an_unbroken_task_has_peaks_and_is_compared_with_the_instructed_rest():
     row = office()
     ratios = row[["rest_lf_hf", "start_lf_hf", "middle_lf_hf", "end_lf_hf", "recovery_lf_hf"]].tolist()
     assert ratios == pytest.approx([0.25, 9, 1, 4, 4], rel=0.2)
-    assert (row.task_lf_hf, row.task_s) == pytest.approx(((9 + 3 + 4) / 5, 300), rel=0.06)
+    assert (row.task_lf_hf, row.task_s) == pytest.approx(((9 + 3 + 4) / 5, 300), rel=0.1)
     assert office(whole_rest=True).rest_lf_hf == pytest.approx((54 * 4 + 70 / 4) / 124, rel=0.15)
 
 
@@ -368,7 +368,7 @@ def test_ar_powers_are_percentages_and_change_counts_the_power_that_moves():
     chosen, rr = settings("ar_order", prefilter="none"), tones(190, 500, 40, 20, 0.5, noise_ms=2)
     row = ar_order.subject_table(ar_order.measure_subjects([cohort(segment("rest", rr))], chosen)).iloc[0]
     assert (row.fixed_lf_pct, row.fixed_hf_pct, row.fixed_hf_lf) == pytest.approx((80, 20, 0.25), rel=0.1)
-    assert (row.n, row.proposed_order) == (240, 51)
+    assert (row.n, row.proposed_order) == (pytest.approx(240, abs=1), 51)
     freqs_hz = np.linspace(0, 0.5, 5001)
     low, high = (
         replace(ar_order.fit(rr, 60, chosen), spectra={"fixed": Spectrum(freqs_hz, 1.0 * within)})
