@@ -1,6 +1,6 @@
 paper:
   short: QRS detection (Jung)
-  authors: Jung et al.
+  authors: Jung, Lee, Lee, Kim, Lee and Lee
   title: QRS Detection Algorithm in ECG Signal for Measuring Stress Condition
 
 order: 1

@@ -2,6 +2,7 @@ paper:
   short: Stress index (Kim 2008)
   authors: Kim, Shin, Lee and Choi (2008)
   title: The Assessment of Dynamic Mental Stress with Wearable Heart Activity Monitoring System
+  published_in: The Transactions of the Korean Institute of Electrical Engineers 57(6), 1109–1115
 
 order: 5
 data: {conditions: [rest, task]}

@@ -119,6 +119,14 @@ def absence(cache: Path, data: PublicData) -> str:
     )
 
 
+def deviation_sentences(by_data_set: dict[str, list[str]]) -> list[str]:
+    return [
+        f"{name}: {', '.join(records)} miss our pins. "
+        "They were used, since they match their source's SHA256SUMS.txt."
+        for name, records in by_data_set.items()
+    ]
+
+
 def deviations(cache: Path, data: PublicData) -> list[str]:
     """The records that miss our pins, and were accepted because they match their source's SHA256SUMS.txt."""
     return list(_receipt(cache, data).get("deviations", {}))

@@ -6,7 +6,18 @@ from typing import Any
 import jinja2
 
 from hrvrepro.datasets.catalog import title
+from hrvrepro.report.labels import label
+from hrvrepro.report.sentences import listed
 from hrvrepro.report.tables import number
+from hrvrepro.studies.conclusions import as_text
+
+# base.html puts this in every page, which tells ours from a user's own files.
+GENERATOR = '<meta name="generator" content="hrvrepro">'
+
+
+def page_name(study: str) -> str:
+    """A study whose name is that of one of the report's own files gets a name that no study can have."""
+    return f"{study}-study.html" if study.lower() in ("index", "claims", "conclusions") else f"{study}.html"
 
 
 def _shown(value: Any, digits: int = 4) -> str:
@@ -22,7 +33,8 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"shown": _shown, "dataset": title}
+    environment.filters |= {"shown": _shown, "dataset": title, "label": label, "listed": listed}
+    environment.filters |= {"page": page_name, "setting": as_text}
     return environment
 
 

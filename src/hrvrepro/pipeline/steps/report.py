@@ -1,4 +1,4 @@
-"""Gather the studies and sweeps into claims.csv, provenance.json and index.html."""
+"""Gather the studies and sweeps into the tables of verdicts and conclusions, provenance and pages."""
 
 import platform
 import re
@@ -12,11 +12,14 @@ from hrvrepro import __version__
 from hrvrepro.bundle_path import PACKAGE
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_text
+from hrvrepro.pipeline.config import defaults
 from hrvrepro.pipeline.job import Job
 from hrvrepro.pipeline.ledger import OUTDATED
 from hrvrepro.pipeline.plan import Plan
 from hrvrepro.report import tables
-from hrvrepro.report.page import page
+from hrvrepro.report.figures.overview import save_overview
+from hrvrepro.report.markup import GENERATOR
+from hrvrepro.report.page import current, pages
 from hrvrepro.studies import conclusions
 from hrvrepro.studies.verdicts import COLUMNS, KEPT_NOTE
 
@@ -36,7 +39,7 @@ def _provenance(plan: Plan, studies: list[dict[str, Any]]) -> dict[str, Any]:
     own = {key: value for study in studies for key, value in study["settings"][study["study"]].items()}
     digests = {name: digest for study in studies for name, digest in study["data_digests"].items()}
     return {
-        "format": 1,
+        "format": 2,
         "data": plan.name,
         "simulated": any(study["simulated"] for study in studies),
         "versions": _versions(),
@@ -45,6 +48,9 @@ def _provenance(plan: Plan, studies: list[dict[str, Any]]) -> dict[str, Any]:
         "data_digests": {
             name: digest_of(PUBLIC[name].pins()) if name in PUBLIC else d for name, d in digests.items()
         },
+        "deviations": {name: own for study in studies for name, own in study["deviations"].items()},
+        "missing": {study["study"]: study["missing"] for study in studies if study["missing"]},
+        "quick": [study["study"] for study in studies if study["quick"]],
         "seeds": {
             "simulation": config["simulation"]["seed"],
             "bootstrap": config["statistics"]["seed"],
@@ -62,23 +68,28 @@ def _manifests(job: Job) -> list[dict[str, Any]]:
     Two sample sheets of one name share a folder, and their results must not meet in one report.
     """
     asked = [path.as_posix() for path in job.reads]
-    found = [read_json(Path(path)) | {"kept": path not in asked} for path in [*asked, *job.plan.kept()]]
+    paths = dict.fromkeys([*asked, *job.plan.kept()])
+    found = [read_json(Path(path)) | {"kept": path not in asked} for path in paths]
     digests: dict[str, str] = {}
     for manifest in found:
         digests = manifest["data_digests"] | digests
     return [manifest for manifest in found if manifest["data_digests"].items() <= digests.items()]
 
 
-def _write_conclusions(job: Job, studies: list[dict[str, Any]]) -> None:
-    rows = [
+def _rows(studies: list[dict[str, Any]], key: str) -> list[dict[str, Any]]:
+    return [
         row | {"detail": f"{row['detail']} {KEPT_NOTE}".strip() if study["kept"] else row["detail"]}
         for study in studies
-        for row in study.get("conclusions", ())
+        for row in study[key]
     ]
-    stem = job.output.with_name("conclusions")
+
+
+def _write_conclusions(job: Job, studies: list[dict[str, Any]]) -> None:
+    rows, stem = _rows(studies, "conclusions"), job.output.with_name("conclusions")
     if rows or not job.plan.config["quick"]:
+        labels = {name: choice["label"] for row in rows for name, choice in row["choices"].items()}
         table = pd.DataFrame(rows, columns=conclusions.COLUMNS, dtype=object)
-        tables.save(table, stem, "One conclusion for each distinct claim.")
+        tables.save(table, stem, "One conclusion for each distinct claim.", labels)
     else:
         for suffix in (".csv", ".md", ".tex"):
             stem.with_suffix(suffix).unlink(missing_ok=True)
@@ -86,20 +97,21 @@ def _write_conclusions(job: Job, studies: list[dict[str, Any]]) -> None:
 
 def run(job: Job) -> None:
     plan, folder, manifests = job.plan, job.output.parent, _manifests(job)
-    studies = [manifest for study in plan.papers for manifest in manifests if manifest.get("study") == study]
+    studies = [current(found) for study in plan.papers for found in manifests if found.get("study") == study]
     sweeps = [manifest for manifest in manifests if "sweep" in manifest]
-    rows = [
-        row | {"detail": (row["detail"] + f" {KEPT_NOTE}" * study["kept"]).strip()}
-        for study in studies
-        for row in study["claims"]
-    ]
-    claims = pd.DataFrame(rows, columns=COLUMNS, dtype=object)
+    claims = pd.DataFrame(_rows(studies, "claims"), columns=COLUMNS, dtype=object)
     tables.save(claims, folder / "claims", "Verdicts on the papers' claims.")
     _write_conclusions(job, studies)
     provenance = _provenance(plan, studies)
     write_json(folder / "provenance.json", provenance)
-    write_text(job.output, page(studies, sweeps, provenance))
+    figures = save_overview(studies, folder)
+    made = pages(studies, sweeps, provenance, defaults(), folder)
+    for page in folder.glob("*.html"):
+        if page.name not in made and page.is_file() and GENERATOR.encode() in page.read_bytes():
+            page.unlink()
+    for name, text in made.items():
+        write_text(folder / name, text)
     for outdated in folder.glob(f"{OUTDATED}*"):
         outdated.unlink()
-    patterns = ("*.html", "claims.*", "conclusions.*", "provenance.json", "overview.*")
-    job.made(file for pattern in patterns for file in folder.glob(pattern))
+    patterns = ("claims.*", "conclusions.*", "provenance.json", *made)
+    job.made([*figures, *(file for pattern in patterns for file in folder.glob(pattern))])
