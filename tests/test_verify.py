@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from hrvrepro.cli import main
+from hrvrepro.files import write_json, write_text
 from hrvrepro.pipeline.verify import reference_folder
 
 
@@ -75,3 +76,45 @@ def test_a_run_without_the_peers_passes(verify):
 def test_no_run_gives_the_command_that_makes_one(tmp_path, capsys):
     assert main(["verify", "--workdir", str(tmp_path)]) == 2
     assert "hrvrepro run --data public" in capsys.readouterr().err
+
+
+EFFECTS = "id,role,dataset,effect\nx,cohort,gudb,0.5\nx,cohort,office_talk,0.1\nx,pooled,pooled,0.3\n"
+SMALL = {
+    "claims.csv": "study,id,dataset,ours,p_holm,detail\na,x,gudb,1.5,0.04,\na,x,office_talk,2.5,0.5,\n",
+    "conclusions.csv": "study,id,conclusion,kind\na,x,holds,people\na,y,fails,printed\n",
+    "a/effects.csv": EFFECTS,
+    "sweeps/s/table.csv": "p,study,dataset,value\n1,a,gudb,1\n",
+}
+ABSENT = 'The data set "Office Tasks 2019" is left out.'
+WITHOUT_OFFICE = {
+    "claims.csv": "study,id,dataset,ours,p_holm,detail\na,x,gudb,1.5,0.02,\n"
+    'a,x,none,,,"The data set ""Office Tasks 2019"" is left out."\n',
+    "conclusions.csv": SMALL["conclusions.csv"].replace("holds", "inconclusive"),
+    "a/effects.csv": "id,role,dataset,effect\nx,cohort,gudb,0.5\nx,pooled,pooled,0.5\n",
+}
+QUICK = dict.fromkeys(["conclusions.csv", "a/effects.csv", "sweeps/s/table.csv"])
+
+
+@pytest.mark.parametrize(
+    ("provenance", "changes", "status", "said"),
+    [
+        ({}, {"a/effects.csv": EFFECTS.replace("0.3", "0.4")}, 1, "a/effects.csv: line 4 (x, pooled)"),
+        ({}, WITHOUT_OFFICE, 1, "conclusions.csv: line 2 (x), column conclusion"),
+        ({"missing": {"a": [ABSENT]}}, WITHOUT_OFFICE, 0, ABSENT),
+        ({"missing": {"a": [ABSENT]}}, {"a/effects.csv": EFFECTS.replace("0.5", "0.6")}, 1, "(x, gudb)"),
+        ({}, QUICK, 1, "conclusions.csv: is missing"),
+        ({"quick": ["a"]}, QUICK, 0, "Not compared: a/effects.csv, conclusions.csv, sweeps/s/table.csv."),
+        ({"deviations": {"mitdb": ["100"]}}, {}, 0, "match their source's SHA256SUMS.txt"),
+        ({"settings_by_study": {"a": {"stress_index": {"p": 20}}}}, QUICK, 1, "stress_index.p: 10 → 20"),
+    ],
+)
+def test_only_what_a_run_could_not_give_is_excused(
+    tmp_path, monkeypatch, capsys, provenance, changes, status, said
+):
+    for folder, files in (("reference", SMALL), ("results/public", SMALL | changes)):
+        for name in filter(files.get, files):
+            write_text(tmp_path / folder / name, files[name])
+    write_json(tmp_path / "results/public/provenance.json", provenance)
+    monkeypatch.setattr("hrvrepro.pipeline.verify.reference_folder", lambda: tmp_path / "reference")
+    assert main(["verify", "--workdir", str(tmp_path)]) == status
+    assert said in capsys.readouterr().out

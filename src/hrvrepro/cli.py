@@ -13,6 +13,7 @@ COMMANDS = {
     "run": "run studies and sweeps, and write the report",
     "new": "start a paper of your own, or copy one to edit",
     "verify": "compare a public run with the reference results",
+    "compare": "say how two runs differ, in settings, data and results",
     "analyze": "print the HRV measures of one recording",
     "monitor": "serve a live heart-rate and stress page",
     "example": "write simulated example files and a sample sheet",

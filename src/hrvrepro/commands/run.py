@@ -103,6 +103,8 @@ def _counted(words: list[str]) -> str:
 
 
 def _summarise(manifests: list[dict[str, Any]]) -> None:
+    from hrvrepro.datasets.cache import deviation_sentences
+
     left_out: dict[tuple[str, ...], list[str]] = {}
     for manifest in manifests:
         for row in manifest["left_out"]:
@@ -113,11 +115,8 @@ def _summarise(manifests: list[dict[str, Any]]) -> None:
         print(f"Each study's left_out.csv has these and {len(left_out) - _MOST_NAMED} more.")
     for sentence in dict.fromkeys(sentence for manifest in manifests for sentence in manifest["missing"]):
         print(sentence)
-    for name, records in {k: v for manifest in manifests for k, v in manifest["deviations"].items()}.items():
-        print(
-            f"{name}: {', '.join(records)} miss our pins. "
-            "They were used, since they match their source's SHA256SUMS.txt."
-        )
+    for sentence in deviation_sentences({k: v for own in manifests for k, v in own["deviations"].items()}):
+        print(sentence)
     for manifest in manifests:
         parts = []
         if manifest["conclusions"]:
@@ -142,6 +141,7 @@ def _summarise(manifests: list[dict[str, Any]]) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    from hrvrepro.pipeline.compare import replacement_notice
     from hrvrepro.pipeline.launch import launch
     from hrvrepro.pipeline.plan import sheet_rows
 
@@ -156,7 +156,10 @@ def main(args: argparse.Namespace) -> int:
     workdir = args.workdir.resolve()
     # Snakemake's own options, such as a dry run, are asked for in order to see its output.
     extra = args.snakemake_args
-    plan = launch(_config(args), workdir, [*extra, *options], verbose=bool(extra), whole=not extra)
+    config = _config(args)
+    if notice := replacement_notice(config, workdir):
+        print(notice, file=sys.stderr if extra else sys.stdout, flush=True)
+    plan = launch(config, workdir, [*extra, *options], verbose=bool(extra), whole=not extra)
     if not args.snakemake_args:
         for row in () if plan.databases else sheet_rows(plan.config["data"]):
             for warning in row.warnings:

@@ -17,7 +17,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from hrvrepro.pipeline.verify import ABSOLUTE, RELATIVE, differences, reference_folder
+    from hrvrepro.datasets.cache import deviation_sentences
+    from hrvrepro.pipeline.compare import changed_settings
+    from hrvrepro.pipeline.config import defaults
+    from hrvrepro.pipeline.differences import TOLERANCES, provenance_of
+    from hrvrepro.pipeline.verify import differences, reference_folder
 
     fresh = args.workdir / "results" / "public"
     found = differences(reference_folder(), fresh)
@@ -28,12 +32,29 @@ def main(args: argparse.Namespace) -> int:
             f"{fresh.resolve()} holds no finished public run to compare with the {len(found)} reference "
             "tables. Make one with `hrvrepro run --data public`, or name its --workdir."
         )
-    for name, lines in found.items():
+    compared = {name: lines for name, lines in found.items() if lines is not None}
+    for name, lines in compared.items():
         for line in lines:
             print(f"{name}: {line}")
-    differing = sum(map(bool, found.values()))
-    print(
-        f"{len(found) - differing} of {len(found)} tables match the reference "
-        f"(words and counts exactly, other numbers within {RELATIVE:.1%} or {ABSOLUTE:g})."
-    )
+    run, differing = provenance_of(fresh), sum(map(bool, compared.values()))
+    notes = deviation_sentences(run["deviations"])
+    if run["quick"]:
+        notes.append(
+            f"With --quick, {', '.join(run['quick'])} made no conclusions, effects or sweeps. "
+            "Run without it to verify those too."
+        )
+    if run["missing"]:
+        notes += dict.fromkeys(sentence for own in run["missing"].values() for sentence in own)
+        notes.append(
+            f"So in {', '.join(run['missing'])}, the rows of those data and all that pools them were not "
+            "compared, and nor were Holm's p-values."
+        )
+    if skipped := [name for name in found if name not in compared]:
+        notes.append(f"Not compared: {', '.join(skipped)}.")
+    usual = dict.fromkeys(run["settings_by_study"], defaults())
+    if differing and (changed := changed_settings(usual, run["settings_by_study"])):
+        notes.append(f"The reference has the default settings, and this run does not: {'; '.join(changed)}.")
+    for note in notes:
+        print(note)
+    print(f"{len(compared) - differing} of {len(compared)} tables match the reference ({TOLERANCES}).")
     return int(differing > 0)

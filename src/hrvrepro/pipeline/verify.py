@@ -1,87 +1,87 @@
 """Compare a public run's tables with the reference, cell by cell."""
 
-import csv
-import math
-import re
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from hrvrepro.bundle_path import bundled
+from hrvrepro.datasets.catalog import PUBLIC
+from hrvrepro.pipeline.differences import Row, Table, differing_cells, provenance_of, table_names
 from hrvrepro.pipeline.sources import PEERS
-from hrvrepro.studies.verdicts import KEPT_NOTE
 
-RELATIVE, ABSOLUTE = 1e-3, 1e-9
-_NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
-_LABELS = ("id", "dataset", "subject", "condition", "record", "detector", "method", "p", "series", "metric")
-_FIGURES = ("stress_index/fig09.png", "sweeps/filter_order/sweep.png", "detector_benchmark/error_by_snr.png")
+_SWEEP = "sweeps/filter_order/table.csv"
+_FIGURES = (
+    "overview.png", "stress_index/fig09.png", "sweeps/filter_order/sweep.png",
+    "detector_benchmark/error_by_snr.png",
+)  # fmt: skip
 
 
 def reference_folder() -> Path:
     return bundled("results/reference")
 
 
-def _rows(path: Path) -> tuple[list[str], list[dict[str, str]]]:
-    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        reader = csv.DictReader(file, restval="")
-        return list(reader.fieldnames or []), list(reader)
-
-
-def cells_agree(expected: str, found: str) -> bool:
-    """Words and whole numbers must be equal, and other numbers within the tolerances.
-
-    >>> cells_agree("99.54", "99.55"), cells_agree("109494", "109495"), cells_agree("rises", "falls")
-    (True, False, False)
-    """
-    ours, theirs = _NUMBER.split(expected), _NUMBER.split(found.removesuffix(KEPT_NOTE).rstrip())
-    return ours[::2] == theirs[::2] and all(
-        a == b
-        if (a + b).replace("-", "").isdecimal()
-        else math.isclose(float(a), float(b), rel_tol=RELATIVE, abs_tol=ABSOLUTE)
-        for a, b in zip(ours[1::2], theirs[1::2], strict=True)
+def _is_out_of_reach(name: str, row: Row, run: dict[str, Any]) -> bool:
+    """Whether `--quick` leaves this row out, or a data set that the mirror lacked has a part in it."""
+    study = row.get("study") or name.partition("/")[0]
+    if study in run["quick"] and (name == "conclusions.csv" or name.endswith("/effects.csv")):
+        return True
+    if not (missing := " ".join(run["missing"].get(study, ()))):
+        return False
+    absent = {key for key, data in PUBLIC.items() if f'"{data.title}"' in missing}
+    return (
+        not absent.isdisjoint(row.get("dataset", "").split("_"))
+        or row.get("role") in ("pooled", "sham")
+        or row.get("kind") == "people"
+        or any(sentence in row.get("detail", "") for sentence in run["missing"][study])
     )
 
 
-def _table_differences(reference: Path, fresh: Path) -> Iterator[str]:
-    (columns, expected), (fresh_columns, found) = _rows(reference), _rows(fresh)
-    yield from (f"column {name} is missing" for name in columns if name not in fresh_columns)
+def _lines(expected: Table, found: Table) -> Iterator[str]:
+    yield from (f"column {name} is missing" for name in expected.columns if name not in found.columns)
+    if len(expected.rows) != len(found.rows):
+        yield f"{len(found.rows)} rows, and the reference has {len(expected.rows)}"
+    for place, column, wanted, text in differing_cells(expected, found):
+        yield f"{place}, column {column}: {text!r}, reference {wanted!r}"
+
+
+def _table_differences(name: str, reference: Path, fresh: Path, run: dict[str, Any]) -> list[str] | None:
+    whole, study = Table.read(reference / name), name.partition("/")[0]
+    expected = whole.without(lambda row: _is_out_of_reach(name, row, run))
+    is_there = (fresh / name).is_file()
+    if not expected.rows and (whole.rows or (study in run["quick"] and not is_there)):
+        return None
+    if not is_there:
+        return None if study == "sweeps" and whole.values("study") <= set(run["quick"]) else ["is missing"]
+    found = Table.read(fresh / name).without(lambda row: _is_out_of_reach(name, row, run))
     # Peers are optional, so their rows count only where both runs have them.
-    unshared = set(PEERS) & (
-        {row.get("detector") for row in expected} ^ {row.get("detector") for row in found}
-    )
-    expected = [row for row in expected if row.get("detector") not in unshared]
-    lines = [line for line, row in enumerate(found, start=2) if row.get("detector") not in unshared]
-    if len(expected) != len(lines):
-        yield f"{len(lines)} rows, and the reference has {len(expected)}"
-    for line, wanted in zip(lines, expected, strict=False):
-        row = found[line - 2]
-        label = ", ".join(wanted[name] for name in columns if name in _LABELS and wanted[name])
-        for name in columns:
-            if name in row and not cells_agree(wanted[name], row[name]):
-                place = f"line {line}" + f" ({label})" * bool(label)
-                yield f"{place}, column {name}: {row[name]!r}, reference {wanted[name]!r}"
+    unshared = set(PEERS) & (expected.values("detector") ^ found.values("detector"))
+    expected, found = (t.without(lambda row: row.get("detector") in unshared) for t in (expected, found))
+    if run["missing"]:  # Holm's adjustment depends on the number of tests
+        expected = replace(expected, columns=[column for column in expected.columns if column != "p_holm"])
+    lines = list(_lines(expected, found))
+    may_pool = study in run["missing"] and "dataset" not in expected.columns
+    return None if lines and may_pool else lines
 
 
-def differences(reference: Path, fresh: Path) -> dict[str, list[str]]:
-    """For each reference table, what differs in the fresh run."""
-    names = sorted(path.relative_to(reference).as_posix() for path in reference.rglob("*.csv"))
-    return {
-        name: list(_table_differences(reference / name, fresh / name))
-        if (fresh / name).is_file()
-        else ["is missing"]
-        for name in names
-    }
+def differences(reference: Path, fresh: Path) -> dict[str, list[str] | None]:
+    """For each reference table, what differs in the fresh run, or None if that run could not give it."""
+    run = provenance_of(fresh)
+    return {name: _table_differences(name, reference, fresh, run) for name in table_names(reference)}
 
 
 def update_reference(fresh: Path) -> None:
-    """Replace the reference with a public run's tables, timings apart, and a few of its figures."""
+    """Replace the reference with a whole public run's tables, and a few of its figures."""
     if not all(map(find_spec, ("sleepecg", "neurokit2"))):
         raise SystemExit("The reference includes the peers: install the `peers` extra and run again.")
-    names = [path.relative_to(fresh) for path in (*fresh.glob("*/*.csv"), fresh / "claims.csv")]
-    names = [name for name in names if name.stem != "timings" and name.parts[0] != "inputs"]
+    run = provenance_of(fresh)
+    names = [*(name for name in table_names(fresh) if not name.startswith("sweeps/")), _SWEEP, *_FIGURES]
+    if run["quick"] or run["missing"] or not all((fresh / name).is_file() for name in names):
+        raise SystemExit(f"{fresh} is no whole run: run every study without --quick, on all the data sets.")
     shutil.rmtree(reference_folder(), ignore_errors=True)
-    for name in (*names, Path("sweeps/filter_order/table.csv"), *map(Path, _FIGURES)):
+    for name in names:
         (reference_folder() / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(fresh / name, reference_folder() / name)
 
