@@ -6,9 +6,17 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hrvrepro.datasets.catalog import title
 from hrvrepro.hrv.spectra import BANDS_HZ
-from hrvrepro.report.figures.common import Figures, broken, draw_spectrum, short, who
+from hrvrepro.report.figures.common import (
+    Figures,
+    broken,
+    by_dataset,
+    draw_spectrum,
+    look,
+    matrix,
+    short,
+    who,
+)
 from hrvrepro.report.style import (
     BLACK,
     BLUE,
@@ -16,7 +24,9 @@ from hrvrepro.report.style import (
     ORANGE,
     grid,
     mark_bands,
+    plain_log,
     shared_legend,
+    tiles,
 )
 from hrvrepro.studies.cohort import Measured, Subject
 from hrvrepro.studies.inputs import Published
@@ -44,7 +54,7 @@ def extremes(measured: Measured) -> list[Subject]:
 
 
 def tachograms(measured: Measured[Any]) -> Figure:
-    figure, (row,) = grid(1, len(extremes(measured)), height=2.6, sharex=True, sharey=True)
+    figure, (row,) = grid(1, len(extremes(measured)), height=2.6)
     for axes, subject in zip(row, extremes(measured), strict=True):
         fit = measured.results[subject].main
         axes.plot(range(1, len(fit.rr) + 1), fit.rr.rr_ms, ".-", color=BLUE, markersize=3, linewidth=0.7)
@@ -63,7 +73,7 @@ def construction(measured: Measured[Any]) -> Figure:
         f"(b) Resampled every {series.dt_s:.2f} s": (series.times_s - origin_s, series.resampled_ms),
         "(c) Not filtered" if unfiltered else "(c) Filtered": (series.times_s - origin_s, series.filtered_ms),
     }
-    figure, panels = grid(3, height=1.6, sharex=True, sharey=True)
+    figure, panels = grid(3, height=1.4, sharex=True, sharey=True)
     for axes, (heading, points) in zip(panels[:, 0], rows.items(), strict=True):
         axes.plot(*points, ".-", color=BLACK, markersize=3, linewidth=0.7)
         axes.set_title(heading, loc="left")
@@ -79,11 +89,13 @@ def _draw(axes: Axes, fit: Any, rules: tuple[str, ...], heading: str) -> None:
             draw_spectrum(axes, fit.spectra[rule], color=colour, linestyle=dashes, label=label)
         else:
             axes.plot([], [], " ", label=f"{label}: not fitted")
-    axes.set(title=heading, ylim=(0, 1.1 * axes.get_ylim()[1]))
+    axes.set_title(heading, pad=17)
+    # One sharp peak would flatten all others on a linear axis.
+    if (top := axes.dataLim.y1) > 0:
+        axes.set_ylim(max(axes.dataLim.y0, top / 1e5) / 1.5, 4 * top)
+        plain_log(axes)
     mark_bands(axes, {band: BANDS_HZ[band] for band in ("lf", "hf")})
-    axes.legend(
-        loc="upper right", bbox_to_anchor=(1, 0.94), frameon=True, framealpha=1, edgecolor="none", fontsize=7
-    )
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0, fontsize=7.5)
 
 
 def against_proposed(measured: Measured[Any], rule: str) -> Figure:
@@ -97,7 +109,7 @@ def lengths(measured: Measured[Any]) -> Figure:
     subject = longest_example(measured)
     fits = measured.results[subject]
     shown = fits.by_length or [fits.main]
-    figure, panels = grid(len(shown), height=2.0)
+    figure, panels = grid(len(shown), height=2.1)
     for axes, fit in zip(panels[:, 0], shown, strict=True):
         note = "" if fits.by_length else " (no recording holds every length)"
         _draw(
@@ -117,48 +129,59 @@ def known_errors(known: pd.DataFrame) -> Figure:
     return figure
 
 
-_AR_METRICS = {
-    "order": "Order", "lf_pct": "LF (%)", "hf_lf": "HF/LF", "lf_error_pct": "Error in LF (%)",
-    "hf_error_pct": "Error in HF (%)", "missed_peaks": "Missed peaks", "spurious_peaks": "Spurious peaks",
-}  # fmt: skip
-_PREFILTERS = {"none": ":", "once": "-", "zero_phase": "--"}
+_PREFILTERS = {"none": "No low-pass", "once": "Low-pass run once", "zero_phase": "Low-pass run both ways"}
+_OF_PEOPLE = {"order": "Order", "lf_pct": "LF (%)", "hf_lf": "HF/LF"}
 
 
-def _ar_panels(table: pd.DataFrame, across: str, label: str, real_metrics: list[str]) -> Figure:
-    real = [name for name in table.dataset.unique() if name != notebook.KNOWN]
-    cells = [(notebook.KNOWN, metric) for metric in list(_AR_METRICS)[3:]] + [
-        (name, m) for name in real for m in real_metrics
-    ]
-    figure, panels = grid(-(-len(cells) // 4), 4, height=2.3)
-    for axes, (dataset, metric) in zip(panels.flat, cells, strict=False):
-        own = table[(table.dataset == dataset) & (table.metric == metric)].sort_values(across)
-        for (rule, prefilter), rows in own.groupby(["series", "prefilter"]):
-            colour, name = (
-                LOOKS[str(rule)][0],
-                f"{NAMES[str(rule)]}, prefilter {prefilter}",
-            )
-            axes.plot(rows[across], rows.value, _PREFILTERS[str(prefilter)], color=colour, label=name)
-        axes.set(title=short(title(dataset)), xlabel=label, ylabel=_AR_METRICS[metric])
-    for axes in panels.flat[len(cells) :]:
-        axes.set_axis_off()
-    shared_legend(figure, 3)
+def _by_length(rows: dict[str, pd.DataFrame]) -> Figure:
+    """A row of panels for each entry, a column for each low-pass filter, and a line for each rule."""
+    used = [name for name in _PREFILTERS if any((own.prefilter == name).any() for own in rows.values())]
+    figure, panels = matrix(list(rows), [_PREFILTERS[name] for name in used], "Length asked for (s)")
+    for row, own in zip(panels, rows.values(), strict=True):
+        for axes, prefilter in zip(row, used, strict=True):
+            for rule, (colour, dashes) in LOOKS.items():
+                line = own[(own.prefilter == prefilter) & (own.series == rule)].sort_values("length_s")
+                axes.plot(line.length_s, line.value, ls=dashes, marker=".", color=colour, label=NAMES[rule])
+    shared_legend(figure)
+    return figure
+
+
+def _by_order(cells: list[tuple[str, str, pd.DataFrame]]) -> Figure:
+    figure, panels = tiles(len(cells), 4 if len(cells) % 4 == 0 else 3, height=2.0)
+    for axes, (heading, label, own) in zip(panels, cells, strict=True):
+        for index, (prefilter, name) in enumerate(_PREFILTERS.items()):
+            if len(line := own[own.prefilter == prefilter].sort_values("fixed_order")):
+                axes.plot(line.fixed_order, line.value, markersize=3, label=name, **look((3, 5, 6)[index]))
+        axes.set(title=short(heading, 18), xlabel="AR order", ylabel=label)
+    shared_legend(figure)
     return figure
 
 
 def sweep_ar_spectra(table: pd.DataFrame, paper: Published) -> Figures:
     table = table[table.series.isin(NAMES)]
-    by_length, by_order = (
-        table[table.length_s.notna()],
-        table[table.fixed_order.notna() & (table.series == "fixed")],
-    )
-    note = " Real data gives medians over subjects, and the known spectrum means over simulated series."
-    return {
+    lengths = table[table.length_s.notna() & table.fixed_order.isna()]
+    orders = table[table.fixed_order.notna() & table.length_s.isna() & (table.series == "fixed")]
+    if lengths.empty or orders.empty:
+        return {}
+    known = lengths[lengths.dataset == notebook.KNOWN]
+    figures = {
         "sweep": (
-            _ar_panels(by_length, "length_s", "Length asked for (s)", ["order", "lf_pct"]),
-            "Each order rule and prefilter against record length. A shorter recording is used whole." + note,
-        ),
-        "orders": (
-            _ar_panels(by_order, "fixed_order", "AR order", ["lf_pct", "hf_lf"]),
-            "Each prefilter against the AR order." + note,
-        ),
+            _by_length({label: known[known.metric == metric] for metric, label in _ERRORS.items()}),
+            "Each order rule's mean errors against record length, on simulated RR with a known spectrum.",
+        )
     }
+    people = by_dataset(lengths[lengths.dataset != notebook.KNOWN])
+    for stem, metric, what in (("chosen_orders", "order", "order"), ("lf_shares", "lf_pct", "LF share")):
+        rows = {f"{_OF_PEOPLE[metric]} in {name}": own[own.metric == metric] for name, own in people}
+        caption = f"Each rule's median {what} against record length. A shorter recording is used whole."
+        figures[stem] = (_by_length(rows), caption)
+    known, people = (
+        orders[orders.dataset == notebook.KNOWN],
+        by_dataset(orders[orders.dataset != notebook.KNOWN]),
+    )
+    cells = [("Known spectrum", label, known[known.metric == metric]) for metric, label in _ERRORS.items()]
+    cells += [
+        (name, _OF_PEOPLE[m], own[own.metric == m]) for m in ("lf_pct", "hf_lf") for name, own in people
+    ]
+    caption = "The effect of the AR order: mean errors on a known spectrum, and medians over subjects."
+    return figures | {"orders": (_by_order(cells), caption)}

@@ -206,6 +206,8 @@ misprints:
     shown: "Eq. 4 gives {exact:.2f}, printed as {order}."
 
 labels:
+  prefilter=once: run once
+  prefilter=zero_phase: run both ways
   dt_s: Mean RR, Δt (s)
   aic_lf_pct: LF, AIC (%)
   aic_hf_pct: HF, AIC (%)
@@ -231,11 +233,12 @@ tables:
   left_out: Subjects left out, and why.
   misprints: Misprints and inconsistencies.
 figures:
-  fig01: Fig. 1. The slowest and the fastest resting heart.
+  fig01: Fig. 1. The slowest and the fastest resting heart, each on its own scale.
   fig04: Fig. 4. One series as measured, resampled at its mean interval, and filtered.
-  fig05: Fig. 5. Spectra at AIC's order and the proposed order, for the subjects of Fig. 1.
-  fig06: Fig. 6. Spectra at the fixed order and the proposed order, for the subjects of Fig. 1.
-  fig07: Fig. 7. All three rules at each record length, for one subject.
+  fig05: Fig. 5. Spectra at AIC's order and the proposed order, for the subjects of Fig. 1, on a logarithmic axis.
+  fig06: Fig. 6. Spectra at the fixed order and the proposed order, for the subjects of Fig. 1, on a logarithmic
+    axis.
+  fig07: Fig. 7. All three rules at each record length, for one subject, on a logarithmic axis.
   known_errors: Beyond the paper. Errors on simulated RR with one LF and one HF peak.
 
 sweeps:

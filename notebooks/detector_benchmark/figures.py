@@ -1,101 +1,115 @@
 """Figures of the detector benchmark."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hrvrepro.datasets.catalog import title
-from hrvrepro.report.figures.common import look, short
+from hrvrepro.datasets.catalog import MITDB_TUNING_HALF, title
+from hrvrepro.report.figures.common import draw_cells, look, rate_axis, short
 from hrvrepro.report.style import (
     BLACK,
     BLUE,
+    GREY,
     ORANGE,
     RED,
     SKY,
     explain,
     grid,
+    plain_log,
     shared_legend,
+    tiles,
 )
 
 notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
 _ERROR = "Error rate (%)"
+_HELD_OUT = "mitdb_held_out"
+# The fair tests lead, and each panel says what `robust` had seen of its data.
+_SEEN = dict.fromkeys(["mitdb_noise", "mitdb_noise_ma", "mitdb_noise_bw", _HELD_OUT], "new to robust") | {
+    "mitdb": "robust was fitted to half of it",
+    "nstdb": "robust was fitted to it",
+}
+_NOISES = {"ma": "muscle noise", "bw": "wander"}
 
 
-def _rate_axis(axes: Axes, which: str = "y") -> None:
-    """Logarithmic above 0.1, and linear below it so that a perfect score has a place."""
-    getattr(axes, f"set_{which}scale")("symlog", linthresh=0.1, linscale=0.5)
-    getattr(axes, f"{which}axis").set_major_formatter("{x:g}")
-    low, high = getattr(axes.dataLim, f"interval{which}")
-    if low <= high:
-        next_tick = min(100.0, 10 ** np.ceil(np.log10(max(high, 1.0))))
-        getattr(axes, f"set_{which}lim")(
-            -0.01 if low < 1 else 10 ** int(np.log10(low)) * 0.9, max(1.0, 1.5 * high, next_tick)
-        )
+def _groups(table: pd.DataFrame) -> list[tuple[str, str, pd.DataFrame]]:
+    """Each database's name, heading and rows."""
+    found = []
+    for name in sorted(table.dataset.unique(), key=lambda name: [*_SEEN, name].index(name)):
+        own = table[table.dataset == name]
+        heading = "Held-out MIT-BIH, clean" if name == _HELD_OUT else short(title(name), 32)
+        if name in _SEEN and (own.detector == "robust").any():
+            heading += f"\n({_SEEN[name]})"
+        found.append((name, heading, own))
+    return found
 
 
 def errors(records: pd.DataFrame, totals: pd.DataFrame) -> Figure:
-    groups = list(totals[totals.part == "all"].groupby("dataset", sort=False))
-    figure, panels = grid(len(groups), height=1.0 + 0.24 * totals.detector.nunique())
-    for axes, (dataset, own) in zip(panels[:, 0], groups, strict=True):
-        for y, row in enumerate(own.itertuples()):
-            each = records.error_pct[(records.dataset == dataset) & (records.detector == row.detector)]
-            axes.scatter(each, y + np.linspace(-0.25, 0.25, len(each)), 6, SKY, linewidths=0)
-            axes.plot([row.error_low, row.error_high], [y, y], color=BLACK, linewidth=1.5)
-        axes.plot(own.error_pct, range(len(own)), "D", color=BLACK, markersize=4)
-        axes.set_yticks(
-            range(len(own)), [f"{short(r.detector)}  {r.error_pct:.2f}%" for r in own.itertuples()]
-        )
-        axes.set(title=title(str(dataset)), xlabel=_ERROR, ylim=(len(own) - 0.5, -0.5))
-        _rate_axis(axes, "x")
+    held_out = records[(records.dataset == "mitdb") & ~records.record.isin(MITDB_TUNING_HALF)]
+    records = pd.concat([records, held_out.assign(dataset=_HELD_OUT)])
+    half = totals[totals.part == "held-out half"].assign(dataset=_HELD_OUT)
+    groups = _groups(pd.concat([totals[totals.part == "all"], half]))
+    figure, panels = tiles(len(groups), height=1.0 + 0.22 * totals.detector.nunique())
+    for axes, (dataset, heading, own) in zip(panels, groups, strict=True):
+        for y, detector in enumerate(own.detector):
+            each = records.error_pct[(records.dataset == dataset) & (records.detector == detector)]
+            spread = y + np.linspace(-0.3, 0.3, len(each))
+            axes.plot(each, spread, ".", color=SKY, markersize=2.5, label="a record")
+        rows = range(len(own))
+        axes.hlines(rows, own.error_low, own.error_high, BLACK, linewidth=1.5, zorder=3)
+        axes.plot(own.error_pct, rows, "D", color=BLACK, markersize=4, label="all records, with 95% interval")
+        axes.set_yticks(rows, [f"{short(r.detector, 16)}  {r.error_pct:.2f}%" for r in own.itertuples()])
+        axes.set(title=heading, xlabel=_ERROR, ylim=(len(own) - 0.5, -0.5))
+        rate_axis(axes, "x")
+    shared_legend(figure)
     return figure
 
 
 def curves(table: pd.DataFrame, column: str, label: str) -> Figure:
-    groups = list(table.groupby("dataset", sort=False))
-    figure, panels = grid(max(1, len(groups)), height=3.0)
+    groups, detectors = _groups(table), list(table.detector.unique())
+    figure, panels = tiles(len(groups), 2 if len(groups) == 4 else 3, height=3.3)
     if not groups:
-        explain(panels[0, 0], "No database in this run has set noise levels.")
-    for axes, (dataset, own) in zip(panels[:, 0], groups, strict=False):
-        for index, (detector, rows) in enumerate(
-            own.sort_values(column, kind="stable").groupby("detector", sort=False)
-        ):
-            axes.plot(rows[column], rows.error_pct, markersize=4, label=short(str(detector)), **look(index))
-        axes.set(title=title(str(dataset)), xlabel=label, ylabel=_ERROR, xticks=own[column].unique())
-        _rate_axis(axes)
+        explain(panels[0], "No database in this run has set noise levels.")
+    for axes, (_, heading, own) in zip(panels, groups, strict=False):
+        for index, detector in enumerate(detectors):
+            rows = own[own.detector == detector].sort_values(column)
+            axes.plot(rows[column], rows.error_pct, markersize=3.5, label=short(detector), **look(index))
+        axes.set(title=heading, xlabel=label, ylabel=_ERROR)
+        if len(set(np.diff(levels := np.unique(own[column])))) < 2:
+            axes.set_xticks(levels)
+        rate_axis(axes)
     shared_legend(figure)
     return figure
 
 
 def beat_types(table: pd.DataFrame) -> Figure:
-    groups = list(table.groupby("dataset", sort=False))
-    figure, panels = grid(max(1, len(groups)), height=1.1 + 0.24 * table.detector.nunique())
+    groups = _groups(table)
+    figure, panels = tiles(len(groups), 1, height=1.0 + 0.16 * table.detector.nunique())
     if not groups:
-        explain(panels[0, 0], "No beat was scored.")
-    for axes, (dataset, own) in zip(panels[:, 0], groups, strict=False):
+        explain(panels[0], "No beat was scored.")
+    for axes, (_, heading, own) in zip(panels, groups, strict=False):
         labelled = own.assign(
-            beat_type=own.beat_type.str.replace(" ", "\n") + "\n(" + own.beats.astype(str) + ")",
+            beat_type=[f"{row.beat_type}\n({row.beats:,})" for row in own.itertuples()],
             detector=own.detector.map(short),
         )
         wide = labelled.pivot_table("missed_pct", "detector", "beat_type", sort=False)
-        sns.heatmap(wide, vmin=0, vmax=50, cmap="Blues", annot=True, fmt=".2f", cbar=False, ax=axes)
-        axes.set(
-            title=f"{title(str(dataset))}: missed beats (%)", xlabel="Beat type (beats)", ylabel="Detector"
-        )
-        axes.tick_params(rotation=0, length=0, labelsize=8)
+        draw_cells(axes, wide, wide.map("{:.2f}".format).to_numpy())
+        axes.set(title=heading.replace("\n", " ") + ": missed beats (%)", ylabel="Detector")
+        axes.tick_params("x", labelsize=7)
+    panels[-1].set_xlabel("Beat type (number of beats)")
     return figure
 
 
 def timing_and_hrv(jitter: pd.DataFrame, hrv: pd.DataFrame) -> Figure:
-    groups = list(jitter.groupby("dataset", sort=False))
-    figure, panels = grid(len(groups), 3, height=1.1 + 0.22 * jitter.detector.nunique(), sharey=True)
-    for row, (dataset, own) in zip(panels, groups, strict=True):
+    groups = _groups(jitter)
+    figure, panels = grid(len(groups), 3, height=0.9 + 0.16 * jitter.detector.nunique(), sharey=True)
+    for row, (dataset, heading, own) in zip(panels, groups, strict=True):
         y = np.arange(len(own))
-        row[0].barh(y, own.rr_error_p95_ms, 0.6, color=BLACK)
-        row[0].set(title=title(str(dataset)), xlabel="RR error, 95th percentile (ms)")
+        row[0].barh(y, own.rr_error_p95_ms, 0.6, color=GREY)
+        row[0].set_xlabel("RR error, 95th percentile (ms)")
+        row[1].set_title(heading.replace("\n", " "))
         row[0].set_yticks(y, own.detector.map(short))
         for axes, column, name in zip(row[1:], ("rmssd", "lf_hf"), ("RMSSD", "LF/HF"), strict=True):
             for rhythm, colour, marker, label in (
@@ -107,37 +121,38 @@ def timing_and_hrv(jitter: pd.DataFrame, hrv: pd.DataFrame) -> Figure:
                     rows[f"{column}_median_pct"].reindex(own.detector), y, marker, color=colour, label=label
                 )
             axes.set_xlabel(f"Median error in {name} (%)")
-            _rate_axis(axes, "x")
+            rate_axis(axes, "x")
     panels[0, 0].invert_yaxis()
     shared_legend(figure)
     return figure
 
 
 def speed(timings: pd.DataFrame, totals: pd.DataFrame) -> Figure:
-    rows = timings.merge(totals[totals.part == "all"])
-    rows = rows[rows.dataset == rows.dataset.iloc[0]]
-    figure, ((axes,),) = grid(height=3.4)
-    for index, row in enumerate(rows.itertuples()):
-        axes.plot(
-            row.times_real_time,
-            row.error_pct,
-            linestyle="",
-            markersize=7,
-            label=short(row.detector),
-            **look(index),
-        )
-    axes.set(title=title(rows.dataset.iloc[0]), xlabel="Speed on one core (times real time)", ylabel=_ERROR)
-    axes.set_xlim(0, 1.05 * rows.times_real_time.max())
-    _rate_axis(axes)
+    groups = _groups(timings.merge(totals[totals.part == "all"]))
+    figure, panels = tiles(len(groups), 2 if len(groups) == 4 else 3, height=3.0)
+    for axes, (_, heading, own) in zip(panels, groups, strict=True):
+        for index, row in enumerate(own.itertuples()):
+            point = row.times_real_time / 1000, row.error_pct
+            axes.plot(*point, linestyle="", markersize=6, label=short(row.detector), **look(index))
+        axes.set(title=heading, xlabel="Speed on one core\n(thousand times real time)", ylabel=_ERROR)
+        plain_log(axes, "x")
+        rate_axis(axes)
     shared_legend(figure)
     return figure
 
 
+def _record(database: str, record: str) -> str:
+    """A noisy record's name ends in its kind of noise and its signal-to-noise ratio."""
+    noisy = re.fullmatch(r"(.+?)(?:_(ma|bw)_)?e(_?\d+)", record)
+    if not noisy or database not in notebook.NOISE_DATABASES:
+        return f"record {short(record)}"
+    level = str(int(noisy[3].replace("_", "-"))).replace("-", "−")
+    return f"record {noisy[1]}, {_NOISES.get(noisy[2], 'noise')} at {level} dB"
+
+
 def gallery(excerpts: list[Any]) -> Figure:
-    figure, panels = grid(-(-len(excerpts) // 2), 2, height=1.8)
-    for axes in panels.flat[len(excerpts) :]:
-        axes.set_axis_off()
-    for axes, excerpt in zip(panels.flat, excerpts, strict=False):
+    figure, panels = tiles(len(excerpts), height=1.7)
+    for axes, excerpt in zip(panels, excerpts, strict=False):
         run, scored = excerpt.run, excerpt.run.scored[excerpt.record]
         recording = run.database.read_ecg(excerpt.record)
         first = round(excerpt.start_s * recording.fs_hz)
@@ -160,8 +175,10 @@ def gallery(excerpts: list[Any]) -> Figure:
                 label=label,
                 transform=axes.get_xaxis_transform(),
             )
-        axes.margins(x=0, y=0.15)
-        heading = f"{short(title(run.database.name))} {excerpt.record}, {short(run.detector, 16)}"
-        axes.set(title=heading, xlabel="Time (s)", ylabel=f"ECG ({recording.unit})")
+        axes.margins(x=0, y=0.2)
+        name = run.database.name
+        axes.set_title(f"{short(title(name), 40)}\n{_record(name, excerpt.record)}", fontsize=8)
+        figure.suptitle(f"Detector: {short(run.detector, 60)}", fontsize="medium")
+        axes.set(xlabel="Time (s)", ylabel=f"ECG ({recording.unit})")
     shared_legend(figure)
     return figure

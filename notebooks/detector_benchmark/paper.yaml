@@ -56,10 +56,12 @@ tables:
   hrv_errors: Relative error in RMSSD and LF/HF, in all windows and in those of sinus beats alone.
   timings: Processor time of each detector on this machine.
 figures:
-  errors: Error rate of each detector. Black marks are totals with 95% intervals, and dots are records.
-  error_by_snr: Error rate against signal-to-noise ratio.
+  errors: Error rate of each detector. The held-out half of MIT-BIH, with noise and clean, is the fair test, since
+    robust was fitted to the other half and to the noise stress test. The axis is logarithmic above 0.1%.
+  error_by_snr: Error rate against signal-to-noise ratio. The held-out half of MIT-BIH is the fair test, since
+    robust was fitted to the noise stress test.
   error_by_window: Error rate against the matching window.
   missed_by_beat_type: Missed beats of each type (%).
   timing_and_hrv: Error in intervals between normal beats, and the median error that follows in RMSSD and LF/HF.
-  speed: Speed against error rate, on the first database.
+  speed: Error rate against speed, on each database. Lower right is better.
   gallery: The worst excerpts of one detector.

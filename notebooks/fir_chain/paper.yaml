@@ -68,5 +68,6 @@ tables:
 figures:
   fig04: Fig. 4. Impulse and frequency response of the baseline filter.
   fig06: Fig. 6. Impulse and frequency response of the DC filter.
-  fig07: Fig. 7. Rest and stress spectra of the two subjects with the longest recordings. The paper's edges give
-    none from under 86 s.
+  fig07: Fig. 7. Rest and stress spectra of the two subjects with the longest recordings, unflagged ones first. Each
+    panel gives the length behind each curve. A curve is blank in any band that the table of subjects withholds,
+    since that length is too short for it.

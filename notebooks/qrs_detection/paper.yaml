@@ -149,6 +149,11 @@ misprints:
     shown: "Subject 2 has {rest} at rest and {task} in the game."
 
 labels:
+  level: Wavelet levels
+  recovery: Threshold recovers
+  drop_worst: Worst records dropped
+  scored_records=best: best set with the printed count
+  scored_records=median: median set with the printed count
   dropped: Records dropped
   last_dropped: Last record dropped
 
@@ -164,7 +169,8 @@ tables:
 figures:
   fig02: Fig. 2. The detector's five stages, on the first seconds of the first record.
   dropping_curve: The error rate of each record, and of all that remain as the worst are dropped.
-  changes: Table 2 as a picture. Each line is one subject; dashed orange ones are flagged.
+  changes: Table 2 as a picture. Each thin line joins one subject's rest and task. SDNN, RMSSD and LF/HF have
+    logarithmic axes, and a triangle marks a value beyond an axis.
 
 sweeps:
   wavelet_readings:

@@ -7,8 +7,15 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hrvrepro.datasets.catalog import title
-from hrvrepro.report.figures.common import Figures, broken, draw_spectrum, per_subject, short, who
+from hrvrepro.report.figures.common import (
+    Figures,
+    broken,
+    by_dataset,
+    draw_spectrum,
+    matrix,
+    per_subject,
+    who,
+)
 from hrvrepro.report.style import (
     BLACK,
     BLUE,
@@ -20,7 +27,6 @@ from hrvrepro.report.style import (
     explain,
     grid,
     mark_bands,
-    plain_log,
     shared_legend,
 )
 from hrvrepro.report.tables import number
@@ -42,16 +48,17 @@ def _draw_beats(axes: Axes, part: Part) -> None:
     times_s = (first + np.arange(len(ecg))) / recording.fs_hz
     beats_s = part.raw.times_s[part.raw.times_s < times_s[-1]]
     axes.plot(times_s - start_s, ecg, color=BLACK, linewidth=0.6)
-    axes.plot(beats_s - start_s, np.interp(beats_s, times_s, ecg), "o", color=RED, markersize=3)
+    axes.plot(beats_s - start_s, np.interp(beats_s, times_s, ecg), "o", color=RED, markersize=3, label="beat")
     axes.set(xlabel="Time (s)", ylabel=f"ECG ({recording.unit or 'a.u.'})")
 
 
 def beats_and_rr(measured: Measured[Any]) -> Figure:
     shown = [(subject, condition) for subject in measured.examples(2) for condition in PAIR]
-    figure, panels = grid(len(shown), 2, height=1.7)
+    figure, panels = grid(len(shown), 2, height=1.5)
     for (ecg, series), (subject, condition) in zip(panels, shown, strict=True):
         part = subject.parts[condition]
         _draw_beats(ecg, part)
+        ecg.set_title(f"{who(subject)}, {condition}")
         series.plot(
             *broken(part.rr, part.rr.rr_ms, part.raw.start_s),
             color=CONDITION_COLOURS[condition],
@@ -60,7 +67,7 @@ def beats_and_rr(measured: Measured[Any]) -> Figure:
         if len(part.changed_s):
             changed_ms = np.interp(part.changed_s, part.rr.times_s, part.rr.rr_ms)
             series.plot(part.changed_s - part.raw.start_s, changed_ms, "x", color=BLACK, label="corrected")
-        series.set(title=f"{who(subject)}, {condition}", xlabel="Time (s)", ylabel="RR (ms)")
+        series.set(xlabel="Time (s)", ylabel="RR (ms)")
     for rest, task in panels[:, 1].reshape(-1, 2):
         task.sharey(rest)
         rest.autoscale()
@@ -68,8 +75,8 @@ def beats_and_rr(measured: Measured[Any]) -> Figure:
     return figure
 
 
-def _rest_and_task(subjects: pd.DataFrame, name: str, label: str) -> Figure:
-    figure = per_subject(subjects, {f"{c}_{name}": (c, CONDITION_COLOURS[c]) for c in PAIR}, label)
+def _rest_and_task(subjects: pd.DataFrame, name: str, label: str, log: bool = False) -> Figure:
+    figure = per_subject(subjects, {f"{c}_{name}": (c, CONDITION_COLOURS[c]) for c in PAIR}, label, log=log)
     shared_legend(figure)
     return figure
 
@@ -83,15 +90,12 @@ def i_time(subjects: pd.DataFrame) -> Figure:
 
 
 def i_freq(subjects: pd.DataFrame) -> Figure:
-    figure = _rest_and_task(subjects, "i_freq", "I_freq (HF/LF)")
-    for axes in figure.axes if (subjects.rest_i_freq > 0).any() else []:
-        plain_log(axes)
-    return figure
+    return _rest_and_task(subjects, "i_freq", "I_freq (HF/LF)", log=True)
 
 
 def comparison(subjects: pd.DataFrame) -> Figure:
     series = {"comparison_time": ("I_time", BLUE), "comparison_freq": ("I_freq", ORANGE)}
-    figure = per_subject(subjects, series, "Rest minus stress", line=0)
+    figure = per_subject(subjects, series, "Index, rest minus stress", line=0)
     shared_legend(figure)
     return figure
 
@@ -104,7 +108,7 @@ def traces(measured: Measured[Any], settings: Settings) -> Figure:
         rows = {
             "RPIAD (ms)": notebook.rpiad(rr),
             "SRPIAD (ms)": notebook.srpiad(rr, settings.p),
-            "NSRPIAD": notebook.nsrpiad(rr, subject.parts["rest"].rr, settings.p),
+            "NSRPIAD (1 at rest)": notebook.nsrpiad(rr, subject.parts["rest"].rr, settings.p),
         }
         for axes, (label, values) in zip(column, rows.items(), strict=True):
             axes.plot(np.arange(1, len(rr) + 1), values, color=CONDITION_COLOURS[condition], linewidth=0.8)
@@ -128,18 +132,19 @@ _SHEET = {
 def sheet(measured: Measured[Any], settings: Settings) -> Figure:
     (subject,) = measured.examples()
     used = spectral_series(subject, settings.recordings)
-    figure, panels = grid(4, 2, height=1.9, height_ratios=[1, 1, 1.2, 1.2])
+    figure, panels = grid(4, 2, height=1.8, height_ratios=[1, 1, 1.2, 1.2])
     for (series, power, cloud, text), condition in zip(panels.T, PAIR, strict=True):
         rr, own, colour = subject.parts[condition].rr, used[condition], CONDITION_COLOURS[condition]
         series.plot(*broken(rr, rr.rr_ms, rr.start_s), color=colour, linewidth=0.8)
         series.set(title=f"{who(subject)}, {condition}", xlabel="Time (s)", ylabel="RR (ms)")
         values = measured.results[subject][condition]
-        if np.isfinite(values["hf_ms2"]) and (spectrum := spectrum_of(own, settings.recordings)):
+        held = {band: edges for band, edges in settings.bands_hz.items() if np.isnan(values[f"{band}_ms2"])}
+        if len(held) < len(settings.bands_hz) and (spectrum := spectrum_of(own, settings.recordings)):
             series.axvspan(*own.times_s[[0, -1]] - rr.start_s, color=GREY, alpha=0.12, linewidth=0)
-            draw_spectrum(power, spectrum, color=colour)
-            mark_bands(power, settings.bands_hz)
+            draw_spectrum(power, spectrum, held.values(), color=colour)
+            mark_bands(power, settings.bands_hz, held)
         else:
-            explain(power, f"No spectrum: {values['withheld']}.")
+            explain(power, "No spectrum:\n" + values["withheld"].replace("; ", "\n"))
         follows = ~rr.after_gap[1:]
         cloud.plot(rr.rr_ms[:-1][follows], rr.rr_ms[1:][follows], ".", color=colour, markersize=3)
         cloud.set(xlabel="RR (ms)", ylabel="Next RR (ms)")
@@ -153,6 +158,8 @@ def sheet(measured: Measured[Any], settings: Settings) -> Figure:
         rest.autoscale(axis="y")
     panels[2, 1].sharex(panels[2, 0])
     panels[2, 0].autoscale()
+    panels[1, 0].set_ylim(0, 1.12 * panels[1, 0].get_ylim()[1])
+    figure.align_ylabels()
     return figure
 
 
@@ -163,25 +170,27 @@ _INDICES = {
 }
 _FILTER_METRICS = {
     "ripple": "Ripple at rest (SD/mean)", "delay_s": "Delay after a step (s)",
-    "auc": "Beat-by-beat AUC", "i_time": "I_time (task/rest)",
+    "auc": "Beat-by-beat AUC", "i_time": "Mean index (task/rest)",
 }  # fmt: skip
 
 
 def sweep_filter_order(table: pd.DataFrame, paper: Published) -> Figures:
-    groups = list(table.groupby("dataset", sort=False))
-    figure, panels = grid(len(groups), len(_FILTER_METRICS), height=2.3, sharex=True, sharey="col")
-    for row, (dataset, own) in zip(panels, groups, strict=True):
-        for axes, (metric, label) in zip(row, _FILTER_METRICS.items(), strict=True):
+    groups = by_dataset(table)
+    figure, panels = matrix(
+        list(_FILTER_METRICS.values()), [name for name, _ in groups], "Filter order p (beats)"
+    )
+    for column, (_, own) in zip(panels.T, groups, strict=True):
+        for axes, metric in zip(column, _FILTER_METRICS, strict=True):
             for series, (name, colour, dashes) in _INDICES.items():
                 rows = own[(own.metric == metric) & (own.series == series)].sort_values("p")
                 axes.plot(
                     rows.p, rows.value, dashes, color=colour, label=name, marker="." if len(rows) < 15 else ""
                 )
             axes.axvline(paper["p"], color=GREY, linestyle=":", label=f"the paper's p = {paper['p']}")
-            axes.set(title=short(title(str(dataset))), xlabel="Filter order p (beats)", ylabel=label)
     shared_legend(figure)
     caption = (
-        "What the filter order p trades, as medians over subjects. AUC is the chance that a beat at rest "
+        "How the filter order p changes each index's steadiness and speed, as medians over subjects. "
+        "AUC is the chance that a beat at rest "
         "has a higher index than a beat of the task. The delay is to half the change, at each subject's "
         "resting rate."
     )

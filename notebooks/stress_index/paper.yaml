@@ -70,14 +70,14 @@ tables:
   left_out: Subjects left out, and why.
 figures:
   fig03: Fig. 3. Beats and RR of two subjects, at rest and under stress.
-  fig04: Fig. 4. Mean RR of each subject. Hollow marks are flagged subjects.
+  fig04: Fig. 4. Mean RR of each subject, at rest and under stress.
   fig05: Fig. 5. RPIAD, SRPIAD and NSRPIAD of one subject.
-  fig06: Fig. 6. I_time of each subject. Hollow marks are flagged subjects.
-  fig07: Fig. 7. The HRV sheet of one subject, at rest and under stress, with the values of Tables 1 and 2. The spectra
-    come from the shaded stretches.
-  fig08: Fig. 8. I_freq (HF/LF) of each subject. Hollow marks are flagged subjects.
-  fig09: Fig. 9. Both comparison indices, rest minus stress. The paper expects both above zero. Hollow marks
-    are flagged subjects.
+  fig06: Fig. 6. I_time of each subject, which is 1 at rest by definition.
+  fig07: Fig. 7. The HRV sheet of one subject, at rest and under stress, with the values of Tables 1 and 2. The
+    spectra come from the shaded stretches, and are blank in any band that Table 2 withholds.
+  fig08: Fig. 8. I_freq (HF/LF) of each subject, on a logarithmic axis.
+  fig09: Fig. 9. Both comparison indices, rest minus stress. The paper expects both above zero. A triangle marks a
+    value beyond the axis.
 
 sweeps:
   filter_order:

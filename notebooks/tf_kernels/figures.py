@@ -5,18 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from scipy import signal
 
-from hrvrepro.report.figures.common import Figures, draw_map, look, method_name
+from hrvrepro.report.figures.common import Figures, draw_cells, draw_map, look, method_name
 from hrvrepro.report.style import (
     BLACK,
     BLUE,
     GREY,
-    ORANGE,
     RED,
     explain,
     grid,
@@ -30,7 +28,7 @@ notebook: Any = None  # the definitions of the notebook, set by whatever loads t
 
 
 def signals(chosen: dict[str, Floats]) -> Figure:
-    figure, panels = grid(len(chosen), height=1.6)
+    figure, panels = grid(len(chosen), height=1.4)
     for axes, (name, x) in zip(panels[:, 0], chosen.items(), strict=True):
         axes.plot(x, color=BLACK, linewidth=0.6)
         axes.set(xlabel="Time (s)", ylabel=f"{name} (a.u.)", xlim=(0, len(x)))
@@ -39,14 +37,14 @@ def signals(chosen: dict[str, Floats]) -> Figure:
 
 
 def maps(found: Any, methods: Sequence[str]) -> Figure:
-    figure, panels = grid(len(methods), 3, height=1.8, sharex="col", sharey=True)
+    figure, panels = grid(len(methods), 3, height=1.6, sharex="col", sharey=True)
     for row, method in zip(panels, methods, strict=True):
         for axes, (name, one) in zip(row, found[method].items(), strict=True):
             image = draw_map(axes, one, relative=True)
             axes.set(title=f"{method_name(method)} of {name}", xlabel="Time (s)", ylabel="Frequency (Hz)")
             axes.label_outer()
     bar = figure.colorbar(
-        image, ax=panels, shrink=0.6, aspect=30, label="Power over its largest value (square-root scale)"
+        image, ax=panels, shrink=0.6, aspect=30, label="Power over the largest (square-root scale)"
     )
     bar.set_ticks([-1, -0.5, 0, 0.5, 1], labels=["−1", "−0.25", "0", "0.25", "1"])
     return figure
@@ -84,73 +82,93 @@ def time_slices(found: Any, x2: Floats) -> Figure:
     return figure
 
 
+OPTIONAL_KEYS = ["cwd_windowed"]
 _SIGNALS = {"true": "analytic", "false": "real"}
+_WINDOWS = ["time_window_share", "lag_window_share"]
+_DEFINITIONS = {
+    "magnitude": "the negative cells' share of the summed magnitude",
+    "squared": "the negative cells' share of the summed squares",
+    "net": "the negative cells' sum over the net sum",
+    "count": "the share of cells that are negative",
+}
 
 
-def _surface(axes: Axes, rows: pd.DataFrame, near: pd.Series) -> None:
-    keys = {"index": "time_window_share", "columns": "lag_window_share"}
-    wide = rows.pivot_table("value", **keys)
-    sns.heatmap(
-        wide, vmin=0, vmax=50, cmap="Blues", annot=True, fmt=".0f", cbar=False, annot_kws={"size": 7}, ax=axes
-    )
-    for row in rows[near].itertuples():
-        corner = (wide.columns.get_loc(row.lag_window_share), wide.index.get_loc(row.time_window_share))
-        axes.add_patch(Rectangle(corner, 1, 1, fill=False, edgecolor=RED, linewidth=1.5, clip_on=False))
+def _surface(axes: Axes, shares: pd.Series, printed: float, tolerance: float) -> None:
+    wide = shares.unstack()
+    draw_cells(axes, wide, wide.map("{:.0f}".format).to_numpy())
+    for y, x in np.argwhere((wide - printed).abs().to_numpy() <= tolerance):
+        axes.add_patch(Rectangle((x - 0.5, y - 0.5), 1, 1, fill=False, edgecolor=RED, lw=1.5, clip_on=False))
     axes.set(xlabel="Lag window (share of N)", ylabel="Time window (share of N)")
-    axes.tick_params(length=0, labelsize=7, rotation=0)
+    axes.tick_params(labelsize=7)
 
 
-def _negative_shares(table: pd.DataFrame, paper: Published) -> tuple[Figure, str]:
-    printed, tolerance = paper["table3"], paper["claims"]["negative_wvd"]["tolerance"]
-    table = table.assign(near=(table.value - table.series.map(printed)).abs() <= tolerance)
-    figure, panels = grid(len(notebook.SHARES), 3, height=2.3)
-    regions, misses = [], {}
-    for (*surfaces, curve), name in zip(panels, notebook.SHARES, strict=True):
-        for axes, (analytic, kind), colour in zip(surfaces, _SIGNALS.items(), (BLUE, ORANGE), strict=True):
-            own = table[(table.metric == f"negative_{name}_pct") & (table.analytic == analytic)]
-            wvd, spwvd, cwd = (own[own.series == method] for method in printed)
-            spwvd, cwd = spwvd[spwvd.time_window_share.notna()], cwd[cwd.sigma.notna()].sort_values("sigma")
-            if spwvd.empty or cwd.empty:
-                explain(axes, f"The {kind} signal was not swept.")
-                continue
-            _surface(axes, spwvd, spwvd.near)
-            axes.set_title(f"{name}, {kind}: SPWVD (%)\nWVD has {wvd.value.iloc[0]:.1f}%", fontsize=8)
-            curve.plot(
-                cwd.sigma,
-                cwd.value,
-                ".-" if kind == "analytic" else ".--",
-                color=colour,
-                label=f"{kind} signal",
-            )
-            worst = max((rows.value - printed[rows.series.iloc[0]]).abs().min() for rows in (wvd, spwvd, cwd))
-            misses[f"{name} on the {kind} signal"] = worst
-            if wvd.near.any() and spwvd.near.any() and cwd.near.any():
-                sigmas = ", ".join(f"{sigma:g}" for sigma in cwd.sigma[cwd.near])
-                regions.append(
-                    f"{name} on the {kind} signal ({spwvd.near.sum()} pairs of windows; σ = {sigmas})"
-                )
-        curve.axhspan(
-            printed["cwd"] - tolerance, printed["cwd"] + tolerance, color=RED, alpha=0.15, linewidth=0
-        )
-        curve.set(xlabel="σ", ylabel="Negative share (%)", ylim=(0, None))
-        curve.set_title(f"{name}: CWD", fontsize=8)
+def _shares(rows: pd.DataFrame) -> tuple[float, pd.Series, pd.Series, pd.Series]:
+    """WVD's share, SPWVD's and the windowed CWD's by their windows, and the unwindowed CWD's by σ."""
+    is_cwd, is_windowed = rows.series == "cwd", rows.cwd_windowed == "true"
+    by_windows = rows[rows.sigma.isna()]
+    return (
+        rows.value[rows.series == "wvd"].iloc[0],
+        by_windows[by_windows.series == "spwvd"].groupby(_WINDOWS).value.first(),
+        rows[is_cwd & is_windowed & rows.sigma.isna()].groupby(_WINDOWS).value.first(),
+        rows[is_cwd & ~is_windowed].groupby("sigma").value.first(),
+    )
+
+
+def _negative_shares(table: pd.DataFrame, printed: dict[str, float], tolerance: float) -> Figure:
+    """Under one definition, a row for each kind of signal."""
+    kinds = list(table.groupby("analytic", sort=False))
+    figure, panels = grid(len(kinds), 3, height=2.4)
+    for (first, second, curve), (analytic, rows) in zip(panels, kinds, strict=True):
+        wvd, spwvd, windowed, plain = _shares(rows)
+        kind = f"{_SIGNALS[str(analytic)].capitalize()} signal (WVD: {wvd:.1f}%)"
+        for axes, method, name, shares in (
+            (first, "spwvd", "SPWVD (%)", spwvd),
+            (second, "cwd", "CWD with windows (%)", windowed),
+        ):
+            axes.set_title(f"{kind}\n{name}", fontsize=8)
+            if shares.empty:
+                explain(axes, "Not in this grid.")
+            else:
+                _surface(axes, shares, printed[method], tolerance)
+        curve.plot(plain, ".-", color=BLUE)
+        band = printed["cwd"] - tolerance, printed["cwd"] + tolerance
+        curve.axhspan(*band, color=RED, alpha=0.2, linewidth=0)
+        curve.set(xlabel="Kernel width σ", ylabel="Negative share (%)", ylim=(0, None))
+        curve.set_title(f"{kind}\nCWD without windows", fontsize=8)
         plain_log(curve, "x")
-    shared_legend(figure)
-    nearest = min(misses, key=misses.__getitem__)
-    return figure, (
-        f"Negative share of x3 under each definition. Red marks values within {tolerance} points of the "
-        f"printed ones. All three of {'/'.join(map(str, printed.values()))} are met by "
-        f"{'; and by '.join(regions) or 'no point of this grid'}. Nearest comes {nearest}, "
-        f"with all three within {misses[nearest]:.1f} points."
+    return figure
+
+
+def _nearest(table: pd.DataFrame, printed: dict[str, float], tolerance: float) -> str:
+    """How near the grid comes to all three printed shares at once. An unwindowed CWD goes with any SPWVD."""
+    found = []
+    for analytic, rows in table.groupby("analytic"):
+        wvd, spwvd, windowed, plain = _shares(rows)
+        for (time, lag), share in spwvd.items():
+            cwds = {f"on SPWVD alone, with σ = {sigma:g}": cwd for sigma, cwd in plain.items()}
+            if (time, lag) in windowed.index:
+                cwds["on both SPWVD and CWD"] = windowed[time, lag]
+            for how, cwd in cwds.items():
+                ours = {"wvd": wvd, "spwvd": share, "cwd": cwd}
+                misses = sorted((abs(ours[method] - printed[method]) for method in ours), reverse=True)
+                where = f"the {_SIGNALS[str(analytic)]} signal and windows of {time:g} and {lag:g} {how}"
+                found.append((misses, f"{wvd:.1f}%, {share:.1f}% and {cwd:.1f}%, from {where}"))
+    if not found:
+        return ""
+    meeting = sum(misses[0] <= tolerance for misses, _ in found)
+    return (
+        f" {meeting} of {len(found)} combinations meet all three at once. The nearest gives {min(found)[1]}."
     )
 
 
 def _resolution(table: pd.DataFrame) -> Figure:
-    keys = ["time_window_share", "lag_window_share", "sigma", "analytic"]
+    keys = [*_WINDOWS, "sigma", "analytic"]
     points = table[table.series != "claim"].fillna(dict.fromkeys(keys, 0))
-    points = points[points.analytic == points.analytic.max()].pivot_table(
-        "value", ["series", *keys], "metric", sort=False
-    )
+    names = points.series.map(method_name)
+    windowed = (points.series == "cwd") & (points.cwd_windowed == "true")
+    points = points.assign(series=names.mask(windowed, "CWD with windows"))
+    kind = points.analytic.max()
+    points = points[points.analytic == kind].pivot_table("value", ["series", *keys], "metric", sort=False)
     figure, (row,) = grid(1, 2, height=3.4, sharey=True)
     labels = {"width_hz": "Width of x1 at 64 s (Hz)", "width_s": "Width of x2 at 0.25 Hz (s)"}
     for axes, (metric, label) in zip(row, labels.items(), strict=True):
@@ -159,15 +177,34 @@ def _resolution(table: pd.DataFrame) -> Figure:
                 own[metric],
                 own.negative_magnitude_pct,
                 linestyle="",
-                markersize=5,
-                label=method_name(str(method)),
+                markersize=4,
+                label=method,
                 **look(index),
             )
         axes.set(xlabel=label, ylabel="Negative share of x3 (%)", xlim=(0, None))
-    shared_legend(figure, 7)
+    figure.suptitle(f"{_SIGNALS[kind].capitalize()} signal", fontsize="medium")
+    shared_legend(figure)
     return figure
 
 
 def sweep_cross_terms(table: pd.DataFrame, paper: Published) -> Figures:
+    printed, tolerance = paper["table3"], paper["claims"]["negative_wvd"]["tolerance"]
+    table = table.assign(cwd_windowed=table.get("cwd_windowed", "false"))
+    if table.analytic.isna().any() or table.sigma.notna().all():
+        return {}
+    figures: Figures = {}
+    for index, name in enumerate(notebook.SHARES):
+        rows = table[table.metric == f"negative_{name}_pct"]
+        caption = (
+            f"Negative share of x3, as {_DEFINITIONS.get(name, name)}. Red marks values within {tolerance} "
+            f"points of the printed {printed['spwvd']}% for SPWVD and {printed['cwd']}% for CWD. "
+            "The printed share of WVD is "
+            f"{printed['wvd']}%.{_nearest(rows, printed, tolerance)}"
+        )
+        if not (table.cwd_windowed == "true").any():
+            caption += " This grid does not try CWD with windows: add cwd_windowed to it for that."
+        elif not index:
+            caption += " A match found with the printed values in view shows only that they can be reached."
+        figures[f"share_{name}" if index else "sweep"] = (_negative_shares(rows, printed, tolerance), caption)
     caption = "Resolution against cross-terms for each distribution, window and σ. Lower left is better."
-    return {"sweep": _negative_shares(table, paper), "resolution": (_resolution(table), caption)}
+    return figures | {"resolution": (_resolution(table), caption)}

@@ -99,6 +99,10 @@ misprints:
       sweeps from {read[0]:.2f} to {read[1]:.2f} Hz, the band that the text describes."
 
 labels:
+  negative_share=magnitude: of the magnitudes
+  negative_share=squared: of the squares
+  negative_share=net: of the net sum
+  negative_share=count: of the cells
   cone: Cone
   rihaczek: Rihaczek
   width_hz: Width in frequency (Hz)
@@ -128,4 +132,7 @@ sweeps:
       - time_window_share: [0.01, 0.02, 0.03, 0.05, 0.1, 0.2]
         lag_window_share: [0.06, 0.125, 0.25, 0.5, 0.75, 1.0]
         analytic: [true, false]
-      - {sigma: [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0], analytic: [true, false]}
+        cwd_windowed: [true]
+      - sigma: [0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0]
+        analytic: [true, false]
+        cwd_windowed: [false]

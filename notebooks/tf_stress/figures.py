@@ -7,13 +7,14 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hrvrepro.datasets.catalog import title
 from hrvrepro.report.figures.common import (
     PSD_LABEL,
     broken,
+    by_dataset,
     draw_map,
     draw_spectrum,
     method_name,
+    pinned,
     short,
     who,
 )
@@ -28,8 +29,10 @@ from hrvrepro.report.style import (
     grid,
     mark_bands,
     plain_log,
+    shared_legend,
+    tiles,
 )
-from hrvrepro.studies.cohort import Measured
+from hrvrepro.studies.cohort import Measured, Subject
 from hrvrepro.studies.settings import Settings
 
 _TRACES = {
@@ -40,6 +43,7 @@ _TRACES = {
     "mf_ratio": "MF/(LF+HF)",
 }
 _CLOCK = "Time from the task's start (s), with the task stretched"
+_BIN_S = 2.5
 
 
 def bands(example: Any, settings: Settings) -> Figure:
@@ -82,8 +86,8 @@ def surface_and_slices(example: Any) -> Figure:
         *np.meshgrid(found.times, found.freqs),
         found.power,
         cmap="viridis",
-        rcount=60,
-        ccount=90,
+        rcount=50,
+        ccount=60,
         linewidth=0,
         rasterized=True,
     )
@@ -98,76 +102,99 @@ def surface_and_slices(example: Any) -> Figure:
     return figure
 
 
-def _mark_task(axes: Axes, settings: Settings) -> None:
-    axes.axvspan(0, settings.task_s, color=GREY, alpha=0.1, linewidth=0)
-    axes.set_xlim(-settings.rest_s, settings.task_s + settings.recovery_s)
-
-
-def _ratio_axis(axes: Axes, values: pd.Series) -> None:
-    """Logarithmic, and blind to the spikes where a power passes through zero."""
-    if values.notna().any():
-        axes.set_ylim(values.quantile(0.02) / 2, values.quantile(0.98) * 2)
-        plain_log(axes)
+def _mark_phases(axes: Axes, settings: Settings, shown: dict[Subject, Any], named: bool = True) -> None:
+    """Shade the task and any transitions. Where peaks are tested, bars mark the stretches compared."""
+    task_s, end_s = settings.task_s, settings.task_s + settings.recovery_s
+    axes.axvspan(0, task_s, color=GREY, alpha=0.12, linewidth=0, label="task")
+    if any(subject.unbroken for subject in shown):
+        for span in ((-settings.rest_s, 0), (task_s, end_s)):
+            axes.axvspan(
+                *span, color=ORANGE, alpha=0.15, linewidth=0, label="transition, not instructed rest"
+            )
+    axes.set_xlim(-settings.rest_s, end_s)
+    joined, edge = set().union(*(one.joined for one in shown.values())), settings.edge_share
+    stretches = {"middle": (1 / 3, 2 / 3)} if joined and named else {}
+    for name, needs, span in (("start", "rest", (0, edge)), ("end", "recovery", (1 - edge, 1))):
+        if needs in joined and named:
+            stretches[name] = span
+    along = axes.get_xaxis_transform()
+    for name, shares in stretches.items():
+        axes.plot(
+            np.multiply(shares, task_s), [0.9, 0.9], color=BLACK, solid_capstyle="butt", transform=along
+        )
+        axes.text(
+            sum(shares) / 2 * task_s, 0.915, name, transform=along, ha="center", va="bottom", fontsize=7
+        )
 
 
 def traces(measured: Measured[Any], settings: Settings) -> Figure:
-    (subject,) = measured.examples()
+    """The first example whose recording runs on through the task's start and end, if any does."""
+    ranked = measured.examples(len(measured.results))
+    subject = min(ranked, key=lambda one: (one.key()["flagged"], -len(measured.results[one].joined)))
     one = measured.results[subject]
-    figure, panels = grid(len(_TRACES), height=1.25, sharex=True)
+    table = one.traces
+    figure, panels = grid(len(_TRACES), height=1.2, sharex=True)
     for axes, (column, label) in zip(panels[:, 0], _TRACES.items(), strict=True):
-        for _, own in one.traces.groupby("condition"):
+        for _, own in table.groupby("condition"):
             axes.plot(own.time_s, own[column], color=BLUE)
-        _mark_task(axes, settings)
+        _mark_phases(axes, settings, {subject: one}, named=column == "lf_hf")
         axes.set_ylabel(label)
-        if not column.endswith("ms2"):
-            _ratio_axis(axes, one.traces[column])
-    panels[0, 0].set_title(f"{who(subject)}: the shaded task lasted {one.task_s:.0f} s")
+        if not column.endswith("ms2") and table[column].notna().any():
+            low, high = table[column].quantile([0.02, 0.98])
+            pinned(axes, table.time_s, table[column], (low / 2, high * 10), BLUE, numbered=False)
+            plain_log(axes)
+    panels[0, 0].set_title(f"{who(subject)}: the task lasted {one.task_s:.0f} s")
     axes.set_xlabel(_CLOCK)
     figure.align_ylabels()
+    shared_legend(figure)
     return figure
 
 
-def _quartiles(axes: Axes, rows: pd.DataFrame, colour: str, dashes: str = "-", label: str = "") -> None:
+def _quartiles(axes: Axes, rows: pd.DataFrame, colour: str, dashes: str, label: str) -> None:
     for _, own in rows.groupby("condition"):
-        by_time = own.groupby("time_s").lf_hf
-        axes.fill_between(
-            by_time.size().index,
-            by_time.quantile(0.25),
-            by_time.quantile(0.75),
-            color=colour,
-            alpha=0.18,
-            linewidth=0,
-        )
-        axes.plot(by_time.median(), dashes, color=colour, label=label)
-        label = ""
+        bins = own.groupby(own.time_s.to_numpy() // _BIN_S)
+        low, median, high = (bins.lf_hf.quantile(q) for q in (0.25, 0.5, 0.75))
+        axes.fill_between(bins.time_s.mean(), low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(bins.time_s.mean(), median, dashes, color=colour, label=label)
 
 
-def group(courses: pd.DataFrame, settings: Settings) -> Figure:
-    datasets = list(courses.groupby("dataset", sort=False))
-    figure, panels = grid(len(datasets), height=2.4)
-    for axes, (dataset, own) in zip(panels[:, 0], datasets, strict=True):
-        _quartiles(axes, own, BLUE)
-        _mark_task(axes, settings)
-        axes.set(title=short(title(str(dataset)), 60), xlabel=_CLOCK, ylabel="LF/HF")
-        _ratio_axis(axes, own.lf_hf)
-    return figure
-
-
-def performers(courses: pd.DataFrame, settings: Settings) -> Figure:
-    looks = {
-        str(settings.poor_group).casefold(): (RED, "--"),
-        str(settings.good_group).casefold(): (BLUE, "-"),
-    }
-    datasets = list(courses[courses.group.isin(looks)].groupby("dataset", sort=False))
-    figure, panels = grid(max(1, len(datasets)), height=2.8)
-    if not datasets:
-        explain(panels[0, 0], f"No subject is in the group {' or '.join(looks)}.")
-    for axes, (dataset, own) in zip(panels[:, 0], datasets, strict=False):
+def _cohorts(
+    courses: pd.DataFrame,
+    settings: Settings,
+    measured: Measured[Any] | None,
+    looks: dict[str, tuple[str, str, str]],
+) -> Figure:
+    """A panel for each cohort, with a curve for each of its groups. `looks` gives colour, dashes and name."""
+    groups = by_dataset(courses)
+    figure, panels = tiles(len(groups), height=2.4 if len(groups) > 2 else 3.0)
+    if not groups:
+        explain(panels[0], f"No subject is in the group {' or '.join(looks)}.")
+    for axes, (heading, own) in zip(panels, groups, strict=False):
+        counts = []
         for name, rows in own.groupby("group"):
-            count = rows.groupby("time_s").size().max()
-            _quartiles(axes, rows, *looks[str(name)], label=f"group {short(str(name))} (n = {count})")
-        _mark_task(axes, settings)
-        axes.set(title=short(title(str(dataset)), 60), xlabel=_CLOCK, ylabel="LF/HF")
-        _ratio_axis(axes, own.lf_hf)
-        axes.legend()
+            _quartiles(axes, rows, *looks[str(name)])
+            counts.append(f"{rows.groupby('time_s').size().max()} {short(str(name), 12) or 'subjects'}")
+        results = measured.results if measured else {}
+        _mark_phases(
+            axes, settings, {s: one for s, one in results.items() if s.dataset == own.dataset.iloc[0]}
+        )
+        axes.set(title=f"{short(heading)} ({', '.join(counts)})", xlabel=_CLOCK, ylabel="LF/HF")
+        if own.lf_hf.notna().any():
+            low, high = axes.dataLim.intervaly
+            axes.set_ylim(low / 1.2, 1.2 * high * (high / low) ** 0.15)
+            plain_log(axes)
+    shared_legend(figure)
     return figure
+
+
+def group(courses: pd.DataFrame, settings: Settings, measured: Measured[Any] | None = None) -> Figure:
+    """With `measured`, transitions and the stretches in which peaks are sought are marked too."""
+    return _cohorts(courses.assign(group=""), settings, measured, {"": (BLUE, "-", "median and quartiles")})
+
+
+def performers(courses: pd.DataFrame, settings: Settings, measured: Measured[Any] | None = None) -> Figure:
+    looks = {
+        str(settings.poor_group).casefold(): (RED, "--", "poor performers"),
+        str(settings.good_group).casefold(): (BLUE, "-", "good performers"),
+    }
+    return _cohorts(courses[courses.group.isin(looks)], settings, measured, looks)

@@ -92,10 +92,12 @@ figures:
   fig05: Fig. 5. One series by a time-frequency distribution, the FFT and an AR model.
   fig06: Fig. 6. That distribution as a surface, with a slice at one time and one at one frequency.
   fig11: Fig. 11. One subject's band powers and ratios. The task is stretched to a common length. A ratio breaks
-    where a power is not positive, and its spikes there may leave the axis.
-  fig12: Fig. 12. The group's LF/HF, as median and quartiles. Rest and task are drawn apart, as they may be
-    separate recordings. In Office Tasks the time around the task is a transition, and no instructed rest.
-  fig13: Fig. 13. Poor against good performers, as median and quartiles.
+    where a power is not positive. In an unbroken recording, bars mark the start, middle and end that the claims on
+    peaks compare.
+  fig12: Fig. 12. The group's LF/HF, as median and quartiles in steps of 2.5 s. Rest and task are drawn apart, as
+    they may be separate recordings. Where they are one recording, bars mark the start, middle and end that the
+    claims on peaks compare. In Office Tasks the time around the task is a transition, and no instructed rest.
+  fig13: Fig. 13. Poor against good performers, as median and quartiles, marked as in Fig. 12.
 
 sweeps:
   detector_rate:

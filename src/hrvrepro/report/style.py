@@ -2,15 +2,16 @@
 
 import logging
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
-import seaborn as sns
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import Locator, MaxNLocator, NullLocator
 
 from hrvrepro.files import replacing
 
@@ -19,22 +20,28 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY = PALETTE = (
 )  # fmt: skip
 CONDITION_COLOURS = {"rest": BLUE, "task": RED, "recovery": GREEN}
 
-# Users' names are text: a `$` in one never starts mathematics.
-sns.set_theme(
-    context="paper",
-    style="ticks",
-    palette=list(PALETTE),
-    rc={
+mpl.rcParams.update(
+    {
+        "axes.axisbelow": True,
+        "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
         "axes.spines.top": False,
         "axes.spines.right": False,
-        "image.cmap": "viridis",
+        "axes.titlesize": "medium",
+        "figure.constrained_layout.h_pad": 0.055,
+        "figure.constrained_layout.w_pad": 0.055,
+        "font.size": 9,
+        "legend.fontsize": 8.5,
         "legend.frameon": False,
         "lines.linewidth": 1.1,
+        "lines.markersize": 4.8,
         "pdf.fonttype": 42,
         "savefig.dpi": 130,
+        "xtick.labelsize": 8.5,
+        "ytick.labelsize": 8.5,
+        # Users' names are text: a `$` in one never starts mathematics.
         "text.parse_math": False,
         "axes.formatter.use_mathtext": False,
-    },
+    }
 )
 _HANGUL_FONTS = ("Noto Sans CJK KR", "Malgun Gothic", "Apple SD Gothic Neo", "NanumGothic")
 # Some of these lack a bold face, which matplotlib would report at every figure.
@@ -49,30 +56,55 @@ def grid(rows: int = 1, columns: int = 1, height: float = 2.3, **options: Any) -
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def tiles(count: int, across: int = 2, height: float = 2.3, **options: Any) -> tuple[Figure, list[Axes]]:
+    """A page-wide figure with `count` axes, in rows of at most `across`."""
+    across = max(1, min(across, count))
+    figure, panels = grid(max(1, -(-count // across)), across, height, **options)
+    for axes in panels.flat[max(1, count) :]:
+        axes.remove()
+    return figure, list(panels.flat[: max(1, count)])
+
+
+class _LogTicks(Locator):
+    """The fewer decades there are, the more numbers between them get a tick."""
+
+    def __call__(self) -> list[float]:
+        assert self.axis is not None
+        low, high = sorted(self.axis.get_view_interval())
+        if not high > 5 * low > 0:
+            return list(MaxNLocator(5, steps=[1, 2, 5]).tick_values(low, high))
+        powers = np.arange(np.floor(np.log10(low)), np.log10(high))
+        digits = [1] if high > 300 * low else [1, 3] if high > 50 * low else [1, 2, 5]
+        ticks = np.outer(10 ** powers[:: 1 + len(powers) // 8], digits).ravel()
+        return list(ticks[(ticks >= low) & (ticks <= high)])
+
+    def nonsingular(self, v0: float, v1: float) -> tuple[float, float]:
+        if not 0 < v0 <= v1 < np.inf:
+            return (v1 / 100, v1) if 0 < v1 < np.inf else (1, 10)
+        return (v0, v1) if v1 > 1.001 * v0 else (v0 / 2, v1 * 2)
+
+
 def plain_log(axes: Axes, which: str = "y") -> None:
     """A logarithmic axis labelled in plain numbers, since mathematics is off."""
     axes.set(**{f"{which}scale": "log"})
     axis = axes.yaxis if which == "y" else axes.xaxis
-    axis.set_major_formatter(mpl.ticker.StrMethodFormatter("{x:g}"))
-
-    def minor(value: float, position: float) -> str:
-        """The fewer decades there are, the more ticks between them need a number."""
-        low, high = sorted(axis.get_view_interval())
-        digits = "" if high > 200 * low else "25" if high > 5 * low else "123456789"
-        return f"{value:g}" if f"{value:e}"[0] in digits else ""
-
-    axis.set_minor_formatter(minor)
+    axis.set_major_locator(_LogTicks())
+    axis.set_minor_locator(NullLocator())
+    axis.set_major_formatter("{x:.7g}")
 
 
-def mark_bands(axes: Axes, bands_hz: Mapping[str, tuple[float, float]]) -> None:
-    """Dotted edges and a name for each frequency band, along the x axis."""
+def mark_bands(
+    axes: Axes, bands_hz: Mapping[str, tuple[float, float]], withheld: Collection[str] = ()
+) -> None:
+    """Dotted edges and a name for each frequency band, along the x axis. A withheld band says so."""
+    along = axes.get_xaxis_transform()
+    edges = sorted({edge for band in bands_hz.values() for edge in band})
+    axes.vlines(edges, 0, 1, GREY, ":", linewidth=0.7, transform=along)
     for name, (low, high) in bands_hz.items():
-        for edge in (low, high):
-            axes.axvline(edge, color=GREY, linestyle=":", linewidth=0.7)
-        axes.text(
-            (low + high) / 2, 0.99, name.upper(), transform=axes.get_xaxis_transform(),
-            ha="center", va="top", color=GREY, fontsize=7,
-        )  # fmt: skip
+        look: dict[str, Any] = {"transform": along, "ha": "center", "color": "#555555", "fontsize": 7}
+        axes.text((low + high) / 2, 0.99, name.upper(), va="top", **look)
+        if name in withheld:
+            axes.text((low + high) / 2, 0.45, "withheld", va="center", rotation=90, **look)
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -1,5 +1,6 @@
 """The two figures of a conclusion: a forest plot, and a specification curve of its readings."""
 
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -10,22 +11,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hrvrepro.datasets.catalog import title
-from hrvrepro.report.figures.common import Figures, short
+from hrvrepro.report.figures.common import Figures, capital, draw_choices, short
 from hrvrepro.report.style import BLACK, BLUE, GREY, ORANGE, RED, grid, plain_log, shared_legend
+from hrvrepro.studies.papers import papers
 
 Row = Mapping[str, Any]
 _ROLES = {"cohort": (BLUE, "o"), "pooled": (BLACK, "D"), "sham": (ORANGE, "s")}
 _SIDE = "#E3F0F8"
-_WORDS = {"true": "yes", "false": "no"}
 
 
 def _heading(found: Row) -> str:
     return textwrap.fill(f"{found['claim']}: {found['conclusion']}", 95)
 
 
-def _label(found: Row) -> str:
-    measure = found["effect_measure"] or "Our value"
-    return measure[0].upper() + measure[1:] if measure[1:2].islower() else measure
+def _label(found: Row, claims: Mapping[str, Row]) -> str:
+    """A difference from several printed values has their unit."""
+    label = capital(found["effect_measure"] or "our value")
+    measures = {claims[member].get("measure", "") for member in found["members"]}
+    if len(found["members"]) == 1 or measures == {""}:
+        return label
+    if all(measure.endswith("(%)") for measure in measures):
+        return f"{label} (percentage points)"
+    return f"{label} ({' or '.join(sorted(measures))})"
 
 
 def _paper_side(found: Row, claims: Mapping[str, Row]) -> tuple[float, float]:
@@ -37,8 +44,9 @@ def _paper_side(found: Row, claims: Mapping[str, Row]) -> tuple[float, float]:
         return (0, np.inf) if claim["direction"] == "up" else (-np.inf, 0)
     if "above" in claim:
         return claim["above"], np.inf
-    centre = claim["published"] if len(found["members"]) == 1 else 0
-    return centre - claim["tolerance"], centre + claim["tolerance"]
+    if len(found["members"]) > 1:
+        return -np.inf, claim["tolerance"]
+    return claim["published"] - claim["tolerance"], claim["published"] + claim["tolerance"]
 
 
 def _shade(axes: Axes, which: str, side: tuple[float, float], label: str = "agrees with the paper") -> None:
@@ -47,20 +55,23 @@ def _shade(axes: Axes, which: str, side: tuple[float, float], label: str = "agre
         (axes.axvline if which == "x" else axes.axhline)(edge, color=GREY, linewidth=0.8)
     limits = getattr(axes, f"get_{which}lim")()
     span = axes.axvspan if which == "x" else axes.axhspan
-    span(*np.clip(side, *limits), color=_SIDE, linewidth=0, zorder=0, label=label)
+    if side[0] < side[1]:
+        span(*np.clip(side, *limits), color=_SIDE, linewidth=0, zorder=0, label=label)
     getattr(axes, f"set_{which}lim")(limits)
 
 
 def _beside(axes: Axes, texts: list[str], heading: str) -> None:
-    for y, text in [(-0.9, heading), *enumerate(texts)]:
-        axes.text(1.02, y, text, transform=axes.get_yaxis_transform(), va="center", fontsize=7.5)
+    along = axes.get_yaxis_transform()
+    axes.text(1.02, -0.5, textwrap.fill(capital(heading), 24), transform=along, va="bottom", fontsize=7.5)
+    for y, text in enumerate(texts):
+        axes.text(1.02, y, text, transform=along, va="center", fontsize=8)
 
 
 def forest(found: Row, claims: Mapping[str, Row]) -> Figure:
     rows = pd.DataFrame(found["effects"]).astype(
         dict.fromkeys(["effect", "effect_low", "effect_high", "ours"], float)
     )
-    figure, ((axes,),) = grid(height=0.9 + 0.27 * len(rows))
+    figure, ((axes,),) = grid(height=1.1 + 0.25 * len(rows))
     names, texts = [], []
     for y, row in enumerate(rows.itertuples()):
         (colour, marker), name = _ROLES[row.role], short(title(row.dataset), 32)
@@ -70,13 +81,13 @@ def forest(found: Row, claims: Mapping[str, Row]) -> Figure:
         names.append(
             {"cohort": name, "pooled": "All cohorts", "sham": f"Sham: {name}"}[row.role] + f" (n = {row.n})"
         )
-        texts.append(f"{row.ours:.3g}" if row.n else "no subject is usable")
+        texts.append(f"{row.ours:.3g}".replace("-", "−") if row.n else "no subject is usable")
     if found["margin"] is None:
         axes.set_xlim(-1.03, 1.03)
-    axes.set(yticks=range(len(rows)), yticklabels=names, ylim=(len(rows) - 0.4, -1.3))
-    axes.set_xlabel(f"{_label(found)}, with its 95% interval")
+    axes.set(yticks=range(len(rows)), yticklabels=names, ylim=(len(rows) - 0.4, -0.6))
+    axes.set_xlabel(f"{_label(found, claims)}, with its 95% interval")
     _shade(axes, "x", _paper_side(found, claims))
-    _beside(axes, texts, textwrap.fill(found["measure"], 28))
+    _beside(axes, texts, found["measure"])
     figure.suptitle(_heading(found), fontsize="medium")
     shared_legend(figure)
     return figure
@@ -94,11 +105,14 @@ def against_print(found: Row, claims: Mapping[str, Row], verdicts: list[Row]) ->
         axes.plot(row["ours"], 0, "o", color=BLUE, label="ours")
         if "tolerance" in claim:
             axes.plot(claim["published"], 0, "x", color=RED, markersize=8, label="printed")
-        axes.set(
-            yticks=[0],
-            yticklabels=[textwrap.fill(row["claim"], 36)],
-            xlabel=claim.get("measure", "Our value"),
-        )
+        axes.set(yticks=[], xlabel=capital(claim.get("measure", "our value")))
+        axes.spines["left"].set_visible(False)
+        if len(own) > 1:
+            axes.set_yticks([0], [textwrap.fill(re.sub(r" (?=\d+\))", "\u00a0", row["claim"]), 36)])
+            axes.tick_params("y", length=0)
+        if claim.get("tolerance") == 0 and float(claim["published"]).is_integer():
+            axes.update_datalim([(claim["published"] + step, 0) for step in (-2, 2)])
+            axes.xaxis.get_major_locator().set_params(integer=True)
         axes.margins(x=0.15)
         _shade(axes, "x", _paper_side({**found, "members": [row["id"]]}, claims))
     figure.suptitle(_heading(found), fontsize="medium")
@@ -111,48 +125,40 @@ def curve(found: Row, claims: Mapping[str, Row]) -> Figure:
         dict.fromkeys(["effect", "effect_low", "effect_high"], float)
     )
     points = points.sort_values("effect", kind="stable")
-    options = [(name, value) for name, choice in found["choices"].items() for value in choice["values"]]
-    heights = [2.2, 0.2 + 0.135 * len(options)]
-    figure, ((top,), (below,)) = grid(2, height=sum(heights) / 2 + 0.3, sharex=True, height_ratios=heights)
+    heights = [2.0, 0.2 + 0.135 * sum(len(choice["values"]) for choice in found["choices"].values())]
+    figure, ((top,), (below,)) = grid(2, height=sum(heights) / 2 + 0.4, sharex=True, height_ratios=heights)
     x, supports = np.arange(1, len(points) + 1), points.supports.to_numpy(bool)
-    size, width = min(4, max(1.5, 300 / len(points))), min(4, max(0.6, 300 / len(points)))
+    size = min(5, max(2, 300 / len(points)))
     for own, colour, marker, label in (
         (supports, BLUE, "o", "supports the claim"),
         (~supports, RED, "x", "does not"),
     ):
-        top.vlines(
-            x[own],
-            points.effect_low[own],
-            points.effect_high[own],
-            color=colour,
-            alpha=0.3,
-            linewidth=width / 2,
+        ends = points.effect_low[own], points.effect_high[own]
+        top.vlines(x[own], *ends, color=colour, alpha=0.3, linewidth=min(2, max(0.4, 150 / len(points))))
+        top.plot(x[own], points.effect[own], marker, color=colour, markersize=size)
+        top.plot([], [], marker, color=colour, label=label)
+    if len(lost := x[points.effect.isna()]):
+        top.plot(
+            lost, [0.03] * len(lost), "|", color=GREY, transform=top.get_xaxis_transform(), label="no result"
         )
-        top.plot(x[own], points.effect[own], marker, color=colour, markersize=size, label=label)
-        chosen = np.array([(points[name] == value).to_numpy() & own for name, value in options])
-        rows, columns = np.nonzero(chosen)
-        below.plot(x[columns], rows, "|", color=colour, markersize=6, markeredgewidth=width)
     default = x[points.index == 0]
     top.plot(
-        default, points.effect[[0]], "D", color=BLACK, fillstyle="none", markersize=8, label="the default"
+        default, points.effect[[0]], "D", color=BLACK, fillstyle="none", markersize=9, label="the default"
     )
-    below.axvline(default[0], color=BLACK, linewidth=0.6, linestyle=":")
-    top.set_ylabel(textwrap.fill(_label(found), 30))
-    if found["kind"] != "people" and points.effect.max() > 100 * points.effect.min() > 0:
+    below.axvline(default[0], color=BLACK, linewidth=0.8, linestyle=":")
+    top.set_ylabel(textwrap.fill(_label(found, claims), 26))
+    if found["kind"] != "people" and points.effect.max() > 30 * points.effect.min() > 0:
         plain_log(top)
     _shade(top, "y", _paper_side(found, claims))
-    labels = [f"{found['choices'][name]['label']}: {_WORDS.get(value, value)}" for name, value in options]
-    below.set_yticks(range(len(options)), labels, fontsize=7)
-    for index in range(1, len(options)):
-        if options[index][0] != options[index - 1][0]:
-            below.axhline(index - 0.5, color="#CCCCCC", linewidth=0.6)
-    below.xaxis.get_major_locator().set_params(integer=True)
-    below.set(xlabel="Readings, from the lowest effect to the highest", ylim=(len(options) - 0.5, -0.5))
+    paper = papers().get(found["study"])
+    extra = paper.published.get("labels", {}) if paper else {}
+    draw_choices(below, points, found["choices"], np.where(supports, BLUE, RED), extra)
+    below.set_xlabel("Readings, from the lowest effect to the highest")
     figure.suptitle(
         f"{_heading(found)}\n{found['supporting']} of {found['readings']} readings support it",
         fontsize="medium",
     )
-    shared_legend(figure)
+    shared_legend(figure, 5)
     return figure
 
 
@@ -169,5 +175,9 @@ def figures_of(found: Row, claims: Mapping[str, Row], verdicts: list[Row]) -> Fi
         figures[f"forest_{found['id']}"] = (against_print(found, claims, verdicts), caption)
     if found["readings"] > 1:
         caption = f"{found['claim']}: the effect at each reading, with the choices of that reading below it."
+        if any(point["effect_low"] != point["effect_high"] for point in found["points"]):
+            caption += " Pale lines are 95% intervals."
+        if found.get("margin") is not None:
+            caption += " The shading ends at the default reading's margin."
         figures[f"curve_{found['id']}"] = (curve(found, claims), caption)
     return figures
