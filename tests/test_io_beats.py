@@ -1,5 +1,6 @@
 """The beats file: unedited it gives the series back, and edited it gives what the times say."""
 
+import csv
 from dataclasses import replace
 from datetime import datetime, time
 
@@ -86,3 +87,12 @@ def test_a_mistyped_row_is_named(path, row):
     path.write_text(path.read_text() + row)
     with pytest.raises(InputError, match="line 5"):
         read(path)
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t"])
+def test_a_warning_survives_editing(path, separator):
+    write_beats(path, replace(RRSeries.of(RR), notes=("Warning: a pulse, or noise; beware",)))
+    rows = list(csv.reader(path.read_text().upper().splitlines()))
+    with path.open("w", newline="") as file:
+        csv.writer(file, delimiter=separator).writerows(row[::-1] for row in rows)
+    assert "Warning: A PULSE, OR NOISE; BEWARE" in read(path).notes

@@ -58,7 +58,7 @@ class Source:
         (span,) = resolve([written], lambda: extent)
         if span.problem:
             raise InputError(span.problem)
-        start_s = max(span.start_s or 0.0, 0.0 if self.recording else self.rr.start_s)
+        start_s = max(span.start_s or 0.0, 0.0 if self.recording else round(self.rr.start_s, 9) + 0.0)
         end_s = min(span.end_s or np.inf, extent.end_s)
         if start_s >= end_s:
             raise InputError(

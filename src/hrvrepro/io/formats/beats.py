@@ -106,13 +106,13 @@ def read_beats(source: Source, header: str, notes: list[str]) -> RRSeries:
     limits.check_duration(series.duration_s, "the times")
     if n_edited := np.count_nonzero(keep & ~unedited):
         notes.append(f"{n_edited} interval(s) differ from rr_ms, and were taken from the beat times")
-    notes += [name for name in cells.split(header, _separator(header)) if name.startswith(_WARNING)]
+    remarks = (re.match(f"(?i){_WARNING}(.+)", name) for name in cells.split(header, _separator(header)))
+    notes += [_WARNING + remark[1] for remark in remarks if remark]
     return replace(series, notes=("beats file", *notes, f"{len(series)} intervals, {series.n_gaps} gap(s)"))
 
 
 def _separator(header: str) -> str:
-    names = re.split(f"(?i){_WARNING}", header)[0]
-    return max(cells.SEPARATORS, key=lambda mark: (mark != cells.SPACES and mark in names, mark in names))
+    return max(cells.SEPARATORS, key=lambda mark: words(_COLUMNS[1]) in map(words, cells.split(header, mark)))
 
 
 def _rows(source: Source, header: str) -> Iterator[tuple[float, bool, float, float]]:
