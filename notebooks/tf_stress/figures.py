@@ -183,6 +183,8 @@ def _cohorts(
             low, high = axes.dataLim.intervaly
             axes.set_ylim(low / 1.2, 1.2 * high * (high / low) ** 0.15)
             plain_log(axes)
+        else:
+            explain(axes, "LF or HF is never positive.", keep_axes=True)
     shared_legend(figure)
     return figure
 

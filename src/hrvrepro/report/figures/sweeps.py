@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from hrvrepro.datasets.catalog import title
 from hrvrepro.errors import InputError
 from hrvrepro.report.figures.common import Figures, capital, draw_cells, look, short, value_label
-from hrvrepro.report.labels import Labels, cell_label, label
-from hrvrepro.report.style import BLUE, GREY, explain, shared_legend, tiles
+from hrvrepro.report.labels import Labels, label
+from hrvrepro.report.style import BLUE, GREY, explain, tiles
 from hrvrepro.studies import loading
 from hrvrepro.studies.papers import Paper, papers
 from hrvrepro.studies.readings import SHARED_CHOICES
@@ -23,6 +23,8 @@ _VERDICTS = {"replicated": BLUE, "not replicated": "#FBD9B5", "simulated": "#DDD
 _MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 40, 3
 _LEGEND_ROW_INCHES = 0.2
 _DASHES = ("-", "--", ":", "-.")
+_CUES = {"color": 8, "marker": 10, "linestyle": len(_DASHES)}
+_PLAIN: dict[str, Any] = {"color": BLUE, "marker": ".", "markersize": 4}
 
 
 def _labels(paper: Paper) -> Labels:
@@ -39,51 +41,74 @@ def _claim(rows: pd.DataFrame, paper: Paper) -> dict[str, Any]:
     return own.published["claims"].get(first.metric, {}) if first.series == "claim" else {}
 
 
-def _panel(axes: Axes, rows: pd.DataFrame, keys: list[str], looks: dict[str, int], extra: Labels) -> None:
-    """One metric against the key with the most values, with a line for each of the rest."""
-    across = max(keys, key=lambda key: rows[key].nunique())
-    rows, others = rows[rows[across].notna()], [key for key in keys if key != across]
-    if numeric := rows[across].map(lambda value: not isinstance(value, str)).all():
-        rows = rows.sort_values(across, kind="stable")
-        axes.xaxis.get_major_locator().set_params(integer=(rows[across] % 1 == 0).all())  # type: ignore[call-arg]
-    else:
-        rows = rows.assign(**{across: [value_label(across, value, extra) for value in rows[across]]})
-    for (dataset, series, *values), own in rows.groupby(
-        ["dataset", "series", *others], sort=False, dropna=False
-    ):
-        parts = [short(title(str(dataset)))]
-        if rows.series.nunique() > 1:
-            parts.append(cell_label("method", str(series), extra).replace("_", " "))
-        for key, value in zip(others, values, strict=True):
-            if pd.notna(value):
-                parts.append(f"{label(key, extra)}: {value_label(key, value, extra)}")
-        index = looks.setdefault(", ".join(parts), len(looks))
-        dashes = _DASHES[index // 8 % len(_DASHES)]
-        axes.plot(own[across], own.value, ls=dashes, markersize=3, label=", ".join(parts), **look(index))
-    axes.set_xlabel(textwrap.fill(label(across, extra), 34))
-    if not numeric:
-        for text in axes.get_xticklabels():
-            text.set(rotation=30, ha="right", rotation_mode="anchor")
+def _factors(table: pd.DataFrame, others: list[str], extra: Labels) -> pd.DataFrame:
+    """For each row, in words, the three things that set its line apart. A claim has no series."""
+
+    def setting(*values: Any) -> str:
+        pairs = ((key, value) for key, value in zip(others, values, strict=True) if pd.notna(value))
+        return "; ".join(f"{label(key, extra)}: {value_label(key, value, extra)}" for key, value in pairs)
+
+    return pd.DataFrame(
+        {
+            "data": [short(title(str(name))) for name in table.dataset],
+            "setting": [setting(*row) for row in table[others].to_numpy(object)],
+            "series": ["" if name == "claim" else short(label(str(name), extra)) for name in table.series],
+        },
+        index=table.index,
+    )
+
+
+def _cues(factors: pd.DataFrame) -> tuple[dict[tuple[str, str], dict[str, Any]], bool]:
+    """Each factor that varies gets one of colour, marker and dashes. Also says whether those suffice."""
+    levels = {name: [level for level in own.unique() if level] for name, own in factors.items()}
+    varied = sorted((name for name in levels if len(levels[name]) > 1), key=lambda name: -len(levels[name]))
+    cues, suffice = {}, True
+    for name, (cue, count) in zip(varied, _CUES.items(), strict=False):
+        for index, level in enumerate(levels[name]):
+            every = look(index) | {"linestyle": _DASHES[index % len(_DASHES)]}
+            cues[str(name), level] = look(index) if len(varied) == 1 else {cue: every[cue]}
+        suffice &= len(levels[name]) <= (_MOST_IN_LEGEND if len(varied) == 1 else count)
+    return cues, suffice
 
 
 def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str], paper: Paper) -> tuple[Figure, bool]:
-    """The figure, and whether its lines are few enough for a legend."""
+    """Each metric against the key with the most values. Also says whether the legend names every line."""
+    extra, across = _labels(paper), max(keys, key=lambda key: table[key].nunique())
+    table = table[table[across].notna() & table.metric.isin(metrics)]
+    if numeric := table[across].map(lambda value: not isinstance(value, str)).all():
+        x = table[across].astype(float)
+    else:
+        x = table[across].map(lambda value: value_label(across, value, extra))
+    factors = _factors(table, [key for key in keys if key != across], extra)
+    cues, has_legend = _cues(factors)
     # A claim may bear the name of a metric, and measure something else.
     kinds = [table.series == "claim", table.study]
     groups = [rows for metric in metrics for _, rows in table[table.metric == metric].groupby(kinds)]
-    figure, panels = tiles(len(groups), 2 if len(groups) == 4 else _PANELS_ACROSS, height=2.4)
-    looks, extra = dict[str, int](), _labels(paper)
-    for axes, rows in zip(panels, groups, strict=True):
-        _panel(axes, rows, keys, looks, extra)
+    figure, panels = tiles(len(groups), 2 if len(groups) == 4 else _PANELS_ACROSS, height=2.3)
+    for axes, rows in zip(panels, groups, strict=False):
+        for levels, own in factors.loc[rows.index].groupby(list(factors), sort=False):
+            style = _PLAIN.copy()
+            for pair in zip(factors, levels, strict=True):
+                style |= cues.get(pair, {})
+            at = x[own.index].sort_values(kind="stable") if numeric else x[own.index]
+            axes.plot(at, table.value[at.index], label=", ".join(filter(None, levels)), **style)
         claim, name = _claim(rows, paper), label(rows.metric.iloc[0], extra)
-        axes.set_title(textwrap.fill(claim.get("claim", ""), 34), fontsize=8)
+        axes.set_title(textwrap.fill(claim.get("claim", ""), 30), fontsize=8)
+        axes.set_xlabel(textwrap.fill(label(across, extra), 30))
         axes.set_ylabel(textwrap.fill(capital(claim["measure"]) if "measure" in claim else name, 26))
+        if numeric:
+            axes.locator_params("x", integer=(x % 1 == 0).all())
+        elif sum(map(len, x.unique())) > 24:
+            for text in axes.get_xticklabels():
+                text.set(rotation=30, ha="right", rotation_mode="anchor")
         if not np.isfinite(rows.value).any():
-            explain(axes, f"{claim.get('claim', name)}: no values")
-    if has_legend := len(looks) <= _MOST_IN_LEGEND:
-        across = max(1, min(4, 110 // (max(map(len, looks), default=1) + 7)))
-        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * (len(looks) // across))
-        shared_legend(figure, across)
+            explain(axes, textwrap.fill(f"{claim.get('claim', name)}: no values", 28))
+    if cues and has_legend:
+        plain: dict[str, Any] = _PLAIN | {"color": GREY, "markersize": 5}
+        handles = [Line2D([], [], label=level, **plain | cue) for (_, level), cue in cues.items()]
+        columns = max(1, min(4, 120 // (max(len(level) for _, level in cues) + 7)))
+        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * (len(cues) // columns))
+        figure.legend(handles=handles, loc="outside lower center", ncols=columns)
     return figure, has_legend
 
 
@@ -150,8 +175,15 @@ def sweep_figures(name: str, table: pd.DataFrame, keys: list[str], plot: list[st
     spread = table.groupby(["metric", "dataset", "series"], sort=False).value.nunique()
     varying = list(spread[spread > 1].index.unique("metric"))
     metrics = plot or (varying or known)[:_MOST_PANELS]
-    chosen = "The chosen metrics" if plot else "The metrics that change" if varying else "No metric changes"
-    caption = f"{chosen} with {' and '.join(keys)}. The long table has every metric, p-value and verdict."
+    chosen = (
+        "Shown are the chosen metrics"
+        if plot
+        else "Shown are those metrics that change"
+        if varying
+        else "No metric changes"
+    )
+    swept = "; ".join(label(key, _labels(paper)) for key in keys)
+    caption = f"Swept: {swept}. {chosen}. The long table has every metric, p-value and verdict."
     figure, has_legend = _generic(table, keys, metrics, paper)
     if not has_legend:
         caption += " There are too many lines to name here."
