@@ -45,12 +45,26 @@ assumptions:
     against rest as one family, and all tests between groups as another.
   - Flagged recordings stay in unless recordings.exclude_flagged is set. Each p-value is also given without them.
 
+labels:
+  median_rest: Median at rest
+  family_size: Tests in the family
+  of: Compared on
+  first: First group
+  second: Second group
+  n_first: n, first group
+  n_second: n, second group
+  median_first: Median, first group
+  median_second: Median, second group
+  no_beats_s: Without beats (s)
+  no_beats_start_s: Without beats at the start (s)
+  no_beats_end_s: Without beats at the end (s)
+
 tables:
   against_rest: Each condition against rest. The effect is the rank-biserial r, with its 95% interval, and is below
-    zero where the measure fell. p_holm is adjusted over family_size tests, by default the whole table.
+    zero where the measure fell. Holm's family of tests is by default the whole table.
   between_groups: Each pair of groups, on a condition's value and on its change from rest. The effect is the
-    rank-biserial r, and is above zero where the first group lies higher. p_holm is adjusted over
-    family_size tests, by default the whole table.
+    rank-biserial r, and is above zero where the first group lies higher. Holm's family of tests is
+    by default the whole table.
   measures: Every measure of every recording, as hrvrepro analyze gives it. The columns reason and withheld say why
     a cell is empty.
   quality: The share of suspect intervals and the coverage of each recording, and why any is flagged.

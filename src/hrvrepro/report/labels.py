@@ -34,11 +34,11 @@ _GLOSSARY = {
     "predictivity_pct": "Positive predictivity (%)", "rmssd_inflation": "RMSSD inflated by (factor)",
     "spectrum_s": "Length of the spectrum's series (s)", "supporting": "Supporting readings",
     "suspect": "Suspect intervals", "suspect_pct": "Suspect intervals (%)", "tp": "Beats found",
-    "times_real_time": "Speed (× real time)",
+    "p_without_flagged": "p-value without flagged recordings", "times_real_time": "Speed (× real time)",
     "verdict_without_flagged": "Verdict without flagged subjects",
 }  # fmt: skip
 # Cells of these columns are names of ours. Those of any other, such as a subject's, stay as they are.
-_OF_NAMES = ("hangs_on", "index", "metric", "parameter")
+_OF_NAMES = ("hangs_on", "index", "measure", "metric", "parameter")
 
 
 def label(name: str, extra: Labels | None = None) -> str:

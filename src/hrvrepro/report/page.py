@@ -78,7 +78,7 @@ def _conclusion(found: Manifest, study: Manifest, commands: Commands) -> Manifes
         *(id for id, claim in claims.items() if claim.get("same_as") in found["members"]),
     ]
     return found | {
-        "paragraphs": sentences.paragraphs(found, claims),
+        "paragraphs": sentences.paragraphs(found, claims, study["claims"]),
         "cautions": sentences.cautions(found),
         "deciding": sentences.deciding_choice(found),
         "verdicts": [row for row in study["claims"] if row["id"] in ids],

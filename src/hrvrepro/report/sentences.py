@@ -1,7 +1,8 @@
 """What a conclusion says, in sentences that are made from its numbers and go no further than they do."""
 
+import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from hrvrepro.datasets.catalog import title
@@ -82,6 +83,8 @@ def _readings(found: Row) -> Iterator[str]:
     else:
         default = "including the default" if found["default_supports"] else "but the default does not"
         yield f"{supporting} of {readings} readings support{'s' if supporting == 1 else ''} it, {default}."
+    if readings < (grid := math.prod(len(choice["values"]) for choice in found["choices"].values())):
+        yield f"These readings are a sample of {grid} possible ones."
     if choice := deciding_choice(found):
         yield f"Support hangs most on “{choice}” ({'; '.join(support_by_value(found, found['hangs_on']))})."
     elif found["hangs_on"]:
@@ -92,7 +95,7 @@ def _cohorts(found: Row) -> list[Row]:
     return [row for row in found["effects"] if row["role"] == "cohort"]
 
 
-def _strength(found: Row, claims: Mapping[str, Row]) -> Iterator[str]:
+def _strength(found: Row, claims: Mapping[str, Row], verdicts: Sequence[Row]) -> Iterator[str]:
     yield f"At the default reading: {effect_text(found, found)}."
     claim = claims[found["members"][0]]
     if found.get("margin") is not None:
@@ -101,12 +104,16 @@ def _strength(found: Row, claims: Mapping[str, Row]) -> Iterator[str]:
         yield f"The claim needs a value above {value_text(claim['above'])}."
     elif found["kind"] == "printed":
         printed = (str(claims[id]["published"]) for id in found["members"])
-        yield f"The paper prints {listed(printed)}."
+        ours = {row["id"]: row["ours"] for row in reversed(verdicts) if row["ours"] is not None}
+        values = (value_text(ours.get(id), 4) for id in found["members"])
+        yield f"The paper prints {listed(printed)}, and we get {listed(values)}."
     elif found["kind"] == "people" and found["effect"] is not None:
         if found["by_rule"] in ("fails", "inconclusive"):
             verb = "rules out" if found["by_rule"] == "fails" else "does not rule out"
             yield f"The interval {verb} an effect of {SMALLEST_EFFECT} in the paper's direction."
-        if found["detectable"] is not None:
+        if (found["detectable"] or 0) >= 1:
+            yield "There are too few subjects to name an effect that 80% power would find."
+        elif found["detectable"] is not None:
             yield f"The smallest effect that 80% power would find is {found['detectable']:.2f}."
 
 
@@ -115,14 +122,16 @@ def _by_cohort(found: Row) -> Iterator[str]:
         each = (f"{title(row['dataset'])} {value_text(row['ours'])} (n = {row['n']})" for row in cohorts)
         yield f"By cohort, {found['measure'] or 'our value'}: {'; '.join(each)}."
     elif cohorts:
-        yield f"It rests on one cohort, {title(cohorts[0]['dataset'])}."
+        yield f"It rests on one cohort, “{title(cohorts[0]['dataset'])}”."
 
 
-def paragraphs(found: Row, claims: Mapping[str, Row]) -> list[str]:
+def paragraphs(found: Row, claims: Mapping[str, Row], verdicts: Sequence[Row] = ()) -> list[str]:
     """`claims` is that section of paper.yaml."""
     if not found["readings"]:
         return [found["detail"]]
-    parts = [" ".join(part) for part in (_readings(found), _strength(found, claims), _by_cohort(found))]
+    parts = [
+        " ".join(part) for part in (_readings(found), _strength(found, claims, verdicts), _by_cohort(found))
+    ]
     if found["conclusion"] == "simulated":
         parts.insert(
             0, f"Simulated data, which say nothing about people. The rule gives “{found['by_rule']}”."

@@ -109,10 +109,13 @@ def slider(table: Path, claims: Row, labels: Labels, commands: Commands) -> dict
             return ": ".join(filter(None, [claims[metric]["claim"], claims[metric].get("measure")]))
         return f"{label(series, labels)}: {label(metric, labels)}" if series else label(metric, labels)
 
-    lines = sorted(
-        dict.fromkeys((r["series"], r["metric"]) for r in rows), key=lambda line: line[0] != "claim"
-    )
+    def place(line: tuple[str, str]) -> tuple[bool, bool]:
+        """What the slider moves comes first, and claims before other metrics."""
+        is_fixed = all(len({cells.get((text, *line, d)) for text in values}) == 1 for d in datasets)
+        return is_fixed, line[0] != "claim"
+
     datasets = list(dict.fromkeys(row["dataset"] for row in rows))
+    lines = sorted(dict.fromkeys((row["series"], row["metric"]) for row in rows), key=place)
     texts, setting = sorted(values, key=values.__getitem__), key if "." in key else f"{commands.study}.{key}"
     own = commands.settings.get(setting)
     distances = [abs(values[text] - own) if isinstance(own, int | float) else 0 for text in texts]
