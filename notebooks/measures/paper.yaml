@@ -71,7 +71,7 @@ tables:
   left_out: Recordings that could not be measured, and why.
 figures:
   tachograms: The intervals of each recording before any correction, with the doubtful recordings first. Any further
-    pages are in the executed notebook.
+    pages follow the other figures.
   paired: Each subject's values, joined by a line. Black bars are medians, and hollow marks are flagged recordings.
   effects: Each condition against rest, with 95% intervals. Filled marks have p below 0.05 after Holm's adjustment.
   groups: Each group's values in each condition. Black bars are medians, and hollow marks are flagged recordings.
