@@ -112,3 +112,17 @@ def test_no_values_make_a_claim_untestable_with_the_reason():
     found = on(3).paired("x", pd.Series([np.nan] * 3), "Too short.")
     row = claims_table("s", {"claims": {"x": RISES}}, found).iloc[0]
     assert (row.verdict, row.detail) == ("untestable", "Too short.")
+
+
+def test_a_subject_with_no_change_is_dropped_from_the_test():
+    (found,) = on(7).paired("x", pd.Series([0, 1, 2, 3, 4, 5, 6]))
+    assert (found.p_value, found.detail) == (2 / 64, "6 of 7 above 0, 0 below.")
+    (found,) = on(3).paired("x", pd.Series([0, 0, 0]))
+    assert (found.p_value, found.effect) == (1, 0)
+    assert next(on(2).paired("x", pd.Series([0, 4]))).effect == 1
+
+
+def test_a_printed_values_effect_is_ours_less_the_papers():
+    claim = {"claim": "It is 10", "published": 10, "tolerance": 1}
+    row = claims_table("s", {"claims": {"x": claim}}, [Evidence("x", "d", 13, interval=(12, 15))]).iloc[0]
+    assert (row.effect, row.effect_low, row.effect_high) == (3, 2, 5)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -12,7 +12,7 @@ from scipy import stats
 from benchmarks import calibration
 from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.studies.conclusions import conclusion_of, hangs_on, judge, pooled_row, printed_row
-from hrvrepro.studies.effects import Pooled, Sample, pool
+from hrvrepro.studies.effects import Pooled, Sample, pool, resampled
 from hrvrepro.studies.evidence import Evidence
 from hrvrepro.studies.readings import SHARED_CHOICES, Distinct, distinct_claims
 from hrvrepro.studies.settings import Settings
@@ -71,7 +71,7 @@ def test_the_effect_in_natural_units():
 @pytest.mark.parametrize(
     ("fewest", "build"),
     [
-        (6, lambda n: sample("paired", [0, *range(1, n + 1)])),
+        (6, lambda n: sample("paired", range(1, n + 2), null=1)),
         (5, lambda n: sample("correlation", range(n), range(n))),
         (8, lambda n: sample("groups", -np.arange(n), np.arange(n) >= 3)),
         (6, lambda n: sample("alike", np.ones(n), null=2)),
@@ -91,6 +91,18 @@ def test_a_cohort_whose_values_differ_only_by_rounding_is_not_pooled():
         sample("correlation", range(9), range(9)),
     )
     assert pool([flat, rising], STATISTICS).effect == pytest.approx(1)
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+def test_the_detectable_effect_is_2_8_times_the_spread_over_all_arrangements(kind):
+    ranks, once = np.arange(1, 7), Settings({"seed": 0, "resamples": 1})
+    if kind == "paired":
+        outcomes = [sample(kind, ranks * signs) for signs in product([-1, 1], repeat=6)]
+    else:
+        others = ranks > 2 if kind == "groups" else ranks
+        outcomes = [sample(kind, ranks, order) for order in set(permutations(others))]
+    spread = np.std([resampled(one, once)[0] for one in outcomes])
+    assert pool(outcomes[:1] * 9, once).detectable == pytest.approx(2.8016 * spread / 3)
 
 
 @pytest.mark.parametrize("kind", KINDS[:3])
@@ -254,6 +266,7 @@ def test_a_conclusion_that_needs_some_subjects_left_out_hangs_on_that(mark, choi
 def test_a_conclusion_on_simulated_subjects_says_so(one_estimator):
     row = Run("stress_index", {"a": list(speeding(6))}, simulated=True).results()[1]["mean_rr_falls"]
     assert (row["conclusion"], row["by_rule"]) == ("simulated", "holds")
+    assert (row["effect_measure"], row["measure"]) == ("rank-biserial r", "median change (ms)")
 
 
 @pytest.mark.parametrize("study", ["qrs_detection", "ar_order", "tf_stress", "stress_index"])
@@ -276,6 +289,10 @@ def test_a_few_odd_subjects_decide_nothing_at_any_value_of_any_choice(study, mon
         for condition, span_s in spans_s.items()
     ]
     rows = [row for row in Run(study, {"d": odd}).results()[1].values() if row["kind"] == "people"]
+    for row in rows:
+        has_sham = any(effect["role"] == "sham" for effect in row["effects"])
+        is_paired = study != "ar_order" and row["id"] not in ("poor_higher", "indices_agree")
+        assert has_sham == (is_paired and row["conclusion"] != "untestable")
     assert {"inconclusive"} <= {row["conclusion"] for row in rows} <= {"inconclusive", "untestable"}
 
 

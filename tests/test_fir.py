@@ -82,3 +82,8 @@ def test_the_notebooks_spectrum_is_the_librarys(edges, lost_s):
     assert found.spectrum.psd_ms2_hz == pytest.approx(rr_spectrum(tones(200), edges=edges).psd_ms2_hz)
     assert found.length_s == pytest.approx(200 - 1.6 - lost_s)
     assert (fir_chain.filtered(tones(60), edges, settings("fir_chain")).spectrum is None) == bool(lost_s)
+
+
+def test_the_notebooks_table_gives_the_response():
+    ours = fir_chain.filter_table(fir_chain.Design(4, 0.04), {}).set_index("parameter").ours
+    assert ours.tolist() == pytest.approx([1.96, 2, 4, 345, 0.02, 0.00117, 0.99, 86], rel=0.005)

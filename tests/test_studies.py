@@ -7,13 +7,13 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import pytest
-from hearts import PAPERS, cohort, heart, rules, segment, settings, tones
+from hearts import PAPERS, cohort, database, heart, rules, segment, settings, tones
 from scipy import signal, stats
 
 from hrvrepro.datasets.annotated import Reference, read_reference, record_names
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.errors import InputError
-from hrvrepro.hrv.spectra import Spectrum
+from hrvrepro.hrv.spectra import Spectrum, lomb_scargle
 from hrvrepro.qrs import wavelet
 from hrvrepro.qrs.common import by_stretch
 from hrvrepro.signals import Beats, RRSeries
@@ -21,6 +21,7 @@ from hrvrepro.simulate.cohort import arrhythmia_record, with_motion_noise
 from hrvrepro.studies import (
     ar_order,
     detector_benchmark,
+    fir_chain,
     qrs_detection,
     spectral,
     stress_index,
@@ -260,6 +261,7 @@ def test_intervals_that_do_not_vary_give_no_index_and_no_ratio():
     both, chosen = [cohort(segment("rest", even), segment("task", even))], settings("stress_index")
     measured = stress_index.measure_subjects(both, chosen)
     assert stress_index.subject_table(measured, chosen)[["i_time", "task_i_freq"]].isna().all(axis=None)
+    assert stress_index.filter_table(measured, 500).auc.isna().all()
     assert "do not vary" in stress_index.table2(measured).withheld[0]
     chosen = settings("tf_stress")
     assert np.isnan(tf_stress.subject_table(tf_stress.measure_subjects(both, chosen), chosen).task_lf_hf[0])
@@ -320,6 +322,7 @@ def test_seongs_ratios_are_of_mean_powers():
         "lf_hf": 2,
         "mf_ratio": 0.5,
     }
+    assert tf_stress.ratios(np.array([[0.2], [0], [0.1]])) == pytest.approx({"lf_hf": 2, "mf_ratio": 0})
     assert np.isnan(tf_stress.ratios(np.array([[1.0], [1], [-1]]))["lf_hf"])
 
 
@@ -329,7 +332,7 @@ def test_the_negative_share_of_four_cells():
 
 
 def test_a_width_is_taken_at_half_the_height_above_zero():
-    axis = np.arange(0, 20, 0.5)
+    axis = np.arange(3, 20, 0.5)
     assert tf_kernels.half_width(axis, np.maximum(8 - 2 * abs(axis - 9), 1)) == pytest.approx(4)
 
 
@@ -391,3 +394,60 @@ def test_jungs_detector_is_the_same_in_the_notebook_and_the_library():
         options = dict(zip(choices, values, strict=True))
         ours = by_stretch(ecg, 360, partial(qrs_detection.find_beats, fs_hz=360, **options))
         assert np.array_equal(ours.times_s, wavelet.locate(ecg, 360, **options).times_s), options
+
+
+def test_the_known_series_have_the_peaks_and_powers_that_they_state():
+    for apart_hz in (0, 0.03):
+        rr, true_hz, phase = ar_order.known_series(1, 2, 1200, apart_hz)
+        spectrum = lomb_scargle(rr)
+        near = [
+            spectrum.power_ms2(hz - (apart_hz / 2 or 0.04), hz + (apart_hz / 2 or 0.04)) for hz in true_hz
+        ]
+        assert near == pytest.approx([phase.lf_ms2, phase.hf_ms2], rel=0.15)
+    drawn = [ar_order.known_series(1, number, 20) for number in range(20)]
+    assert all(0.04 < lf_hz < 0.15 < hf_hz < 0.4 for _, (lf_hz, hf_hz), _ in drawn)
+    assert [phase.lf_ms2 + phase.hf_ms2 for *_, phase in drawn] == pytest.approx([1200] * 20)
+
+
+def test_orders_and_lengths_that_the_data_cannot_carry_give_no_value():
+    short, chosen = cohort(segment("rest", heart(170))), settings("ar_order", fixed_order=500, peak_series=2)
+    assert np.isnan(ar_order.subject_table(ar_order.measure_subjects([short], chosen)).aic_change_pct[0])
+    assert next(ar_order.noise_claim(None, chosen, {})).untestable
+
+
+def test_seongs_traces_are_powers_in_ms2_and_are_empty_where_nothing_was_recorded():
+    rr = tones(200, 800, 40, 20)
+    (subject,) = cohort(segment("rest", rr, 0, 20), segment("task", rr, 20, 200)).subjects
+    traces = tf_stress.course(subject, settings("tf_stress", lag_window_s=100)).traces.set_index("time_s")
+    assert traces.index[[0, -1]].tolist() == [-29.75, 89.75]
+    assert traces.lf_ms2.loc[:-20].isna().all()
+    assert traces.loc[45.25, ["lf_ms2", "hf_ms2", "lf_hf"]].tolist() == pytest.approx([800, 200, 4], rel=0.08)
+
+
+def test_the_misprints_come_out_as_by_hand():
+    found = ar_order.misprints(PAPERS["ar_order"].published)
+    # 33.3 − √N falls below a half from N = 32.83².
+    assert (found["zero"]["n"], found["swapped"]["orders"]["text_181"]) == (1079, 37)
+    assert (found["filter"]["nyquist_hz"], found["rounding"]["exact"]) == pytest.approx(
+        (0.4386, 33.333), rel=1e-3
+    )
+    assert (found["eq2"]["peak_hz"], found["eq2"]["printed_hz"]) == pytest.approx((0.25, 0.1575), abs=1e-3)
+    found = qrs_detection.misprints(database(a=(9, 0, 0)), PAPERS["qrs_detection"].published)
+    assert found["units"]["bpm"] == pytest.approx(found["units"]["mean_hr_bpm"], abs=0.02)
+    assert found["units"]["mean_hr_bpm"] == 91.44
+    found = tf_kernels.misprinted_signals()
+    assert found["x3"]["read"] + found["x3"]["printed"] == pytest.approx(
+        [0.151, 0.049, 0.1, -0.002], abs=1e-3
+    )
+    assert found["x2"]["printed"] < 0.5 < 0.99 < found["x2"]["read"]
+    # At k = 84 the printed envelope is 2, and at 98 it is 1.
+    assert tf_kernels.x2(True)[[84, 98]] == pytest.approx([100, -100])
+    assert fir_chain.misprints(PAPERS["fir_chain"].published)["eq2"] == pytest.approx(
+        {"printed": 2, "ours": 0.00117}, abs=1e-5
+    )
+
+
+def test_jungs_table2_is_converted_from_samples():
+    subjects = pd.DataFrame(columns=["dataset"])
+    table = qrs_detection.table2(subjects, PAPERS["qrs_detection"].published).query("unit == 'ms'")
+    assert (60_000 / table.mean_rr).tolist() == pytest.approx(table.mean_hr_bpm.tolist(), rel=0.02)
