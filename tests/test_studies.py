@@ -418,9 +418,12 @@ def test_orders_and_lengths_that_the_data_cannot_carry_give_no_value():
 def test_seongs_traces_are_powers_in_ms2_and_are_empty_where_nothing_was_recorded():
     rr = tones(200, 800, 40, 20)
     (subject,) = cohort(segment("rest", rr, 0, 20), segment("task", rr, 20, 200)).subjects
-    traces = tf_stress.course(subject, settings("tf_stress", lag_window_s=100)).traces.set_index("time_s")
-    assert traces.index[[0, -1]].tolist() == [-29.75, 89.75]
+    traces = tf_stress.course(subject, settings("tf_stress", lag_window_s=100, task_s=60)).traces.set_index(
+        "time_s"
+    )
+    assert traces.index[[0, -1]].tolist() == [-29.75, 59.75]
     assert traces.lf_ms2.loc[:-20].isna().all()
+    assert (traces.mf_ratio * (traces.lf_ms2 + traces.hf_ms2) - traces.mf_ms2).abs().max() < 1e-9
     assert traces.loc[45.25, ["lf_ms2", "hf_ms2", "lf_hf"]].tolist() == pytest.approx([800, 200, 4], rel=0.08)
 
 
