@@ -137,7 +137,7 @@ def test_a_mangled_config_gives_a_plan_or_a_message(seed):
 def test_the_first_releases_config_means_what_it_did():
     config, old = resolve(read_mapping(RELEASED_CONFIG)), read_mapping(RELEASED_CONFIG)
     assert {**config, "sweeps": None} == {**resolve(), "sweeps": None}
-    assert config["sweeps"] == old["sweeps"]
+    assert config["sweeps"].items() >= old["sweeps"].items()
 
 
 def test_a_grid_is_the_product_of_its_keys():

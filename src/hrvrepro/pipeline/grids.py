@@ -73,10 +73,10 @@ def studies_of(name: str, spec: Config, known: Mapping[str, Paper]) -> list[str]
     heads = [str(key).partition(".")[0] for grid in _grids(spec) for key in grid]
     named = [study for study in known if study in heads]
     if not (studies := spec.get("studies") or named) or not set(named) <= set(studies):
-        example = next((study for study, paper in known.items() if heads[0] in paper.parameters), "STUDY")
+        having = [study for study, paper in known.items() if heads[0] in paper.parameters] or ["STUDY"]
+        examples = " or ".join(f"{study}.{heads[0]}" for study in having)
         raise InputError(
-            f"sweeps.{name}: start each key with its study ({', '.join(known)}), as in {example}.{heads[0]}, "
-            "or list the sweep's `studies`"
+            f"sweeps.{name}: start each key with its study, as in {examples}, or list the sweep's `studies`"
         )
     return studies
 

@@ -1,6 +1,6 @@
 """The overview's forest plot of all claims about people.
 
-It does without `report.style`, since importing seaborn would take longer than the rest of the report.
+It imports matplotlib only if it must draw, so that an unchanged plot costs the report nothing.
 """
 
 import textwrap
