@@ -10,7 +10,8 @@ from typing import Any
 
 from hrvrepro.errors import InputError
 from hrvrepro.files import read_json
-from hrvrepro.studies.verdicts import KEPT_NOTE
+
+KEPT_NOTE = "From an earlier run."
 
 RELATIVE, ABSOLUTE = 1e-3, 1e-9
 TOLERANCES = f"words and counts exactly, other numbers within {RELATIVE:.1%} or {ABSOLUTE:g}"

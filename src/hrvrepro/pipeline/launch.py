@@ -155,7 +155,13 @@ def launch(
                     print(_NOTHING)
                     return plan
             before = _inputs_state(plan)
-            command = [sys.executable, "-m", "snakemake", "--configfile", save_config(plan.config)]
+            command = [
+                sys.executable,
+                "-m",
+                "hrvrepro.pipeline.snake",
+                "--configfile",
+                save_config(plan.config),
+            ]
             command += ["--snakefile", str(bundled("Snakefile")), "--scheduler", "greedy"]
             command += ["--rerun-incomplete", "--nocolor", *options]
             is_local = not {"--profile", "--executor", "--dry-run", "-n"} & set(options)

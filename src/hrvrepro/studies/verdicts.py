@@ -10,7 +10,6 @@ from hrvrepro.errors import InputError
 from hrvrepro.studies.evidence import Evidence
 
 ALPHA = 0.05
-KEPT_NOTE = "From an earlier run."
 VERDICTS = ("reproduced", "not reproduced", "replicated", "not replicated", "untestable", "simulated")
 COLUMNS = [
     "study", "id", "claim", "dataset", "published", "ours", "verdict", "measure", "rule", "n",

@@ -13,6 +13,7 @@ from hrvrepro.bundle_path import PACKAGE
 from hrvrepro.datasets.catalog import PUBLIC
 from hrvrepro.files import digest_of, file_digest, read_json, write_json, write_text
 from hrvrepro.pipeline.config import defaults
+from hrvrepro.pipeline.differences import KEPT_NOTE
 from hrvrepro.pipeline.job import Job
 from hrvrepro.pipeline.ledger import OUTDATED
 from hrvrepro.pipeline.plan import Plan
@@ -21,7 +22,7 @@ from hrvrepro.report.figures.overview import save_overview
 from hrvrepro.report.markup import GENERATOR
 from hrvrepro.report.page import current, pages
 from hrvrepro.studies import conclusions
-from hrvrepro.studies.verdicts import COLUMNS, KEPT_NOTE
+from hrvrepro.studies.verdicts import COLUMNS
 
 
 def _versions() -> dict[str, str]:
