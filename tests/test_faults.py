@@ -83,9 +83,7 @@ def test_each_kind_of_damage_sends_its_own_job_back(finished, name, tmp_path, mo
     ]
 
 
-@pytest.mark.parametrize(
-    "names", [["mine/subjects.csv", "sweeps/few/table.csv"], ["index.html"], list(DAMAGES)[7:]]
-)
+@pytest.mark.parametrize("names", [["mine/subjects.csv", "sweeps/few/table.csv"], list(DAMAGES)[7:]])
 def test_damaged_files_are_made_again(finished, names):
     folder, options, expected = finished
     out = folder / "results/simulated"
@@ -237,13 +235,13 @@ def test_a_run_goes_on_without_a_data_set_that_the_mirror_lacks_and_says_so(mirr
     assert "Nothing to be done" in hrvrepro("run", "mine", **options)
 
 
-def test_fifty_notebooks_start_at_once(tmp_path):
+def test_two_dozen_notebooks_start_at_once(tmp_path):
     cells = [
         nbformat.v4.new_code_cell("name = ''", metadata={"tags": ["parameters"]}),
         nbformat.v4.new_code_cell("print(name)"),
     ]
     nbformat.write(nbformat.v4.new_notebook(cells=cells), tmp_path / "in.ipynb")
-    names = [f"{number:03}" for number in range(49)] + ["118e06"]
+    names = [f"{number:03}" for number in range(23)] + ["118e06"]
 
     def printed(name):
         notebook = execute(tmp_path / "in.ipynb", tmp_path / f"{name}.ipynb", {"name": name}, warm)

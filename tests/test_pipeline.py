@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -12,7 +11,6 @@ import pytest
 from running import hrvrepro, planned, tables
 
 from hrvrepro.pipeline import session
-from hrvrepro.pipeline.kernel import execute
 from hrvrepro.simulate.ecg import clean_ecg
 from hrvrepro.studies.papers import papers
 from hrvrepro.yaml_text import parse
@@ -158,36 +156,13 @@ def test_snakemake_writes_its_own_report(work):
     assert "fig09" in (work / "report.html").read_text(encoding="utf-8")
 
 
-def test_one_core_gives_the_same_bytes_as_two(work, out, tmp_path):
-    shutil.copy(work / "small.yaml", tmp_path)
-    hrvrepro(*RUN, "stress_index", "--cores", 1, cwd=tmp_path)
-    again = {
-        name: content
-        for name, content in tables(tmp_path / "results/simulated").items()
-        if name.stem != "claims"
-    }
-    assert len(again) > 15
-    assert again.items() <= tables(out).items()
-
-
-def test_a_released_notebook_runs_by_hand_and_leaves_the_results_alone(work, out, monkeypatch):
-    before = tables(out)
-    monkeypatch.chdir(work)
-    settings = {
-        "simulation": {"subjects": 7, "fs_hz": 250, "records": 2, "record_s": 60},
-        "fir_chain.dc_width_hz": 0.08,
-    }
-    execute(RELEASED / "fir_chain.ipynb", work / "by hand.ipynb", {"settings": settings}, {})
-    assert "taps,345,173" in (work / "results/by_hand/simulated/fir_chain/table2.csv").read_text()
-    assert tables(out) == before
-
-
 @pytest.mark.parametrize("name", sorted(path.stem for path in RELEASED.glob("*.ipynb")))
 def test_each_released_notebook_gives_todays_tables(work, out, name, monkeypatch):
     """Its beats are there already, and its figures are built but not drawn."""
     monkeypatch.chdir(work)
     monkeypatch.setattr(session, "launch", lambda *arguments, **options: None)
     monkeypatch.setattr(session.Study, "figure", lambda self, name, figure: figure.axes[0])
+    before = tables(out)
     namespace = {"data": "simulated", "settings": parse(SMALL, "small.yaml")}
     for cell in nbformat.read(RELEASED / f"{name}.ipynb", 4).cells:
         if cell.cell_type == "code" and not cell.metadata.get("tags"):
@@ -195,12 +170,16 @@ def test_each_released_notebook_gives_todays_tables(work, out, name, monkeypatch
     again = tables(work / "results/by_hand/simulated" / name)
     assert len(again) >= 9
     assert again.items() <= tables(out / name).items()
+    assert tables(out) == before
 
 
 def test_a_full_run_concludes_and_an_extended_sweep_computes_only_its_new_points(work, out):
     assert not (out / "conclusions.csv").exists()
+    on_two_cores = tables(out / "stress_index")
+    (out / "beats/simulated/matched-125hz.json").unlink()
     printed = hrvrepro(*FULL, "stress_index", "--sweep", "stress_index.p=10,30,31", "--cores", 1, cwd=work)
     assert sum(map(int, re.findall(r"(\d+) points computed", printed))) == 4
+    assert on_two_cores.items() < tables(out / "stress_index").items()
     table = pd.read_csv(out / "sweeps/stress_index.p/table.csv").query("series == 'nsrpiad'")
     by_p = table.pivot_table("value", "p", "metric")
     assert by_p.index.tolist() == [10, 30, 31]

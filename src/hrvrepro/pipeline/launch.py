@@ -164,8 +164,9 @@ def launch(
             ]
             command += ["--snakefile", str(bundled("Snakefile")), "--scheduler", "greedy"]
             command += ["--rerun-incomplete", "--nocolor", *options]
-            is_local = not {"--profile", "--executor", "--dry-run", "-n"} & set(options)
-            with warm_process(environment) if is_local else nullcontext(environment) as environment:
+            is_local = not {"--profile", "--executor", "--dry-run", "-n", "--report"} & set(options)
+            ahead = "notebook" if whole else "beats"
+            with warm_process(environment, ahead) if is_local else nullcontext(environment) as environment:
                 _run(command, environment, Path(plan.folder, "logs", "snakemake.log"), verbose)
             # What was edited while the run went on has yet to take effect.
             if whole and before == _inputs_state(plan):

@@ -23,12 +23,15 @@ from typing import Any
 from hrvrepro.pipeline.handover import SOCKET, run_here
 from hrvrepro.pipeline.lifetime import OWNER, end_with, owners
 
-_IMPORTED = (
-    "hrvrepro.pipeline.steps.notebook", "hrvrepro.pipeline.session", "hrvrepro.report.drawing",
-    "ipykernel.kernelapp", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf",
-)  # fmt: skip
-# Only a job that reads ECGs needs these, so they wait for the first one.
-_FOR_BEATS = ("hrvrepro.pipeline.steps.beats", "hrvrepro.qrs.robust", "wfdb", "edfio")
+# What to import before the first job of each step. Other steps import what more they need for themselves.
+_IMPORTS = {
+    "notebook": (
+        "hrvrepro.pipeline.steps.notebook", "hrvrepro.pipeline.session", "hrvrepro.report.drawing",
+        "ipykernel.kernelapp", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf",
+    ),
+    "beats": ("hrvrepro.pipeline.steps.beats", "hrvrepro.qrs.robust", "wfdb", "edfio"),
+    "simulate": ("hrvrepro.pipeline.steps.simulate",),
+}  # fmt: skip
 # What Snakemake and ipykernel would have set before the libraries load.
 _AT_IMPORT = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _AT_IMPORT["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
@@ -37,8 +40,8 @@ LONGEST_SOCKET_FOLDER = 85
 
 
 @contextmanager
-def warm_process(environment: dict[str, str]) -> Iterator[dict[str, str]]:
-    """Start one, and yield the environment in which jobs find it."""
+def warm_process(environment: dict[str, str], ahead: str = "notebook") -> Iterator[dict[str, str]]:
+    """Start one, and yield the environment in which jobs find it. It imports for the step `ahead` at once."""
     with TemporaryDirectory() as folder:
         if sys.platform != "linux" or len(os.fsencode(folder)) > LONGEST_SOCKET_FOLDER:
             yield environment
@@ -49,7 +52,7 @@ def warm_process(environment: dict[str, str]) -> Iterator[dict[str, str]]:
             door.bind(address)
             door.listen(256)
             process = subprocess.Popen(
-                [sys.executable, "-m", __name__, str(door.fileno())],
+                [sys.executable, "-m", __name__, str(door.fileno()), ahead],
                 env=environment | _AT_IMPORT,
                 pass_fds=[door.fileno()],
                 stdin=subprocess.DEVNULL,
@@ -100,10 +103,10 @@ def _work(link: socket.socket, streams: list[int], request: dict[str, Any]) -> N
         os._exit(status)
 
 
-def _serve(door: socket.socket) -> None:
+def _serve(door: socket.socket, ahead: str) -> None:
     gc.set_threshold(100_000)
     end_with(owners())
-    for name in _IMPORTED:
+    for name in _IMPORTS[ahead]:
         import_module(name)
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     while True:
@@ -111,7 +114,7 @@ def _serve(door: socket.socket) -> None:
             streams = socket.recv_fds(link, 1, 3)[1]
             with link.makefile("rb") as lines:
                 request = json.loads(lines.readline())
-            for name in _FOR_BEATS if "beats" in request["arguments"] else ():
+            for name in (name for word in request["arguments"] for name in _IMPORTS.get(word, ())):
                 import_module(name)
             gc.freeze()
             if not os.fork():
@@ -122,4 +125,4 @@ def _serve(door: socket.socket) -> None:
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])))
+    _serve(socket.socket(fileno=int(sys.argv[1])), sys.argv[2])
