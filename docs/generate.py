@@ -30,7 +30,8 @@ def api() -> str:
         lines.append(f"## `{name}`")
         if inspect.isfunction(thing):
             bare = [p.replace(annotation=p.empty) for p in inspect.signature(thing).parameters.values()]
-            lines.append(f"```python\nhrvrepro.{name}{inspect.Signature(bare)}\n```")
+            signature = str(inspect.Signature(bare)).replace("'", '"')  # ruff formats this page too
+            lines.append(f"```python\nhrvrepro.{name}{signature}\n```")
         lines.append(_markdown(inspect.getdoc(thing) or ""))
     return "\n\n".join(lines) + "\n"
 
