@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -180,6 +181,25 @@ def test_a_second_run_is_refused_and_a_run_killed_in_a_notebook_resumes(finished
         assert "another run is working" in hrvrepro(*RUN, status=2, **options)
     hrvrepro(*RUN, **options)
     assert tables(folder / "results/simulated") == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a warm process")
+def test_a_kernel_ends_when_its_job_is_killed_with_no_chance_to_end_it(tmp_path):
+    source = (
+        "import os, time\nopen('new', 'w').write(str(os.getpid()))\nos.rename('new', 'pid')\ntime.sleep(60)"
+    )
+    (tmp_path / "waits.py").write_text(source)
+    start = "import subprocess, sys; subprocess.run(sys.argv[1:], start_new_session=True)"
+    with warm_process(environment(PYTHONPATH=str(tmp_path))) as warm:
+        handover = [sys.executable, "-m", "hrvrepro.pipeline.handover", "waits"]
+        job = subprocess.Popen([sys.executable, "-c", start, *handover], cwd=tmp_path, env=warm)
+        while not (tmp_path / "pid").exists():
+            assert job.poll() is None
+            time.sleep(0.1)
+        kernel = psutil.Process(int((tmp_path / "pid").read_text()))
+        job.kill()
+        job.wait()
+        assert not psutil.wait_procs([kernel], timeout=10)[1]
 
 
 def test_an_unreachable_source_stops_the_run_with_one_message(loopback, tmp_path):

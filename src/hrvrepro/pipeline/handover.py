@@ -7,6 +7,7 @@ The fork gets this process's folder, environment and streams, and ends with it. 
 
 import json
 import os
+import select
 import socket
 import sys
 
@@ -29,6 +30,7 @@ def _handed_over(arguments: list[str]) -> int | None:
     """The exit status, or None if no warm process took the work."""
     if SOCKET not in os.environ:
         return None
+    parent = os.getppid()
     request = json.dumps(
         {"arguments": arguments, "folder": os.path.realpath("."), "environment": dict(os.environ)}
     )
@@ -41,6 +43,10 @@ def _handed_over(arguments: list[str]) -> int | None:
                 return None
         except OSError:  # as on a cluster's node
             return None
+        # A kernel has a session of its own, so a signal that ends its job's group does not reach it.
+        while not select.select([link], [], [], 0.2)[0]:
+            if os.getppid() != parent:
+                return 1
         return (link.recv(1) or b"\x01")[0]
 
 
