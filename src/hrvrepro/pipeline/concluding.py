@@ -15,7 +15,7 @@ from hrvrepro.studies.conclusions import Row, as_text, pooled_row, samples_of
 from hrvrepro.studies.evidence import Evidence
 from hrvrepro.studies.inputs import Inputs
 from hrvrepro.studies.papers import Paper
-from hrvrepro.studies.readings import Distinct, distinct_claims
+from hrvrepro.studies.readings import Distinct, Reading, distinct_claims
 from hrvrepro.studies.settings import Settings
 
 _EFFECTS = ["effect", "effect_low", "effect_high", "ours", "n", "supports"]
@@ -61,6 +61,17 @@ class Concluder:
         samples = samples_of(distinct.id, evidence, config["recordings"])
         return pooled_row(self._claims[distinct.id], list(samples.values()), self._statistics)
 
+    def _rows(self, distinct: Distinct, readings: list[Reading]) -> list[Row]:
+        """Readings that share their beats run together, before a large cohort's work is forgotten."""
+        overrides = [distinct.overrides(reading) for reading in readings]
+        # The detector and the correction come first among a claim's choices.
+        keys = [repr([value for key, value in own.items() if key not in _EVERYONE]) for own in overrides]
+        rows = {
+            index: self._row(distinct, merged(self._config, overrides[index]))
+            for index in sorted(range(len(readings)), key=keys.__getitem__)
+        }
+        return [rows[index] for index in range(len(readings))]
+
     def _effects(self, distinct: Distinct) -> Iterator[Row]:
         """At the default reading: each cohort, all pooled, and the shams."""
         claim, inputs = self._claims[distinct.id], self._inputs
@@ -93,9 +104,7 @@ class Concluder:
     def _conclusion(self, distinct: Distinct, default: list[Evidence]) -> Row:
         is_unpublished = "untestable" in self._claims[distinct.members[0]]
         readings = [] if is_unpublished else distinct.readings()
-        rows = [
-            self._row(distinct, merged(self._config, distinct.overrides(reading))) for reading in readings
-        ]
+        rows = self._rows(distinct, readings)
         found = {"study": self._paper.name} | conclusions.conclude(
             distinct, self._claims, default, readings, rows
         )
