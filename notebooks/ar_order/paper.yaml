@@ -171,7 +171,6 @@ readings:
   highest_aic_order: {label: AIC's highest order, values: [30, 35, 40, 45, 50, 55, 60]}
   # Any margin from 4.6 to 10.5 points makes 8 of the 10 printed subjects alike.
   like_aic_points: {label: Margin for like powers (points), values: [5, 10]}
-  # The default of 0.01 Hz was set after 0.03 Hz proved so far apart that no rule missed a peak.
   close_peaks_hz: {label: Distance between close peaks (Hz), values: [0.01, 0.02, 0.03, 0.05]}
   peak_prominence: {label: Least prominence of a peak, values: [0.05, 0.1, 0.2]}
 
