@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import hrvrepro
+from hrvrepro.pipeline.verify import reference_folder
 from hrvrepro.studies.papers import papers
 
 _NOTE = "<!-- Written by docs/generate.py. -->"
@@ -45,6 +46,8 @@ def index() -> str:
         "| paper | notebook | printed item and its file |\n| --- | --- | --- |",
     ]
     for name, paper in papers().items():
+        if not (reference_folder() / name).is_dir():  # such as a user's own paper in a clone
+            continue
         captions = paper.published["figures"] | paper.published["tables"]
         numbered = {file: re.match(r"(Fig\.|Table) \d+(?=\.)", text) for file, text in captions.items()}
         if items := [f"{match[0]} `{file}`" for file, match in numbered.items() if match]:

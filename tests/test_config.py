@@ -14,6 +14,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.pipeline.config import defaults, resolve
 from hrvrepro.pipeline.grids import expand
 from hrvrepro.pipeline.plan import Plan
+from hrvrepro.pipeline.verify import reference_folder
 from hrvrepro.schemas import schema
 from hrvrepro.studies.papers import papers
 from hrvrepro.yaml_text import parse, read_mapping
@@ -152,7 +153,9 @@ def test_shipped_sweeps_expand_and_share_their_beats():
     assert [point.values["p"] for point in plan.sweeps["filter_order"].points] == list(range(1, 61))
     assert set(plan.sweep_inputs("filter_order")) < set(plan.inputs("stress_index"))
     assert set(plan.sweep_inputs("ar_spectra")) < set(plan.inputs("ar_order"))
-    assert list(Plan(resolve()).sweeps) == ["filter_order"]
+    default = Plan(resolve())
+    shipped = [name for name, sweep in default.sweeps.items() if (reference_folder() / sweep.study).is_dir()]
+    assert shipped == ["filter_order"]
 
 
 @pytest.mark.parametrize(

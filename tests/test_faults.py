@@ -23,7 +23,7 @@ from hrvrepro.pipeline.warm import warm_process
 
 RUN = [
     "run",
-    "mine",
+    "trial",
     "--data",
     "simulated",
     "--set",
@@ -31,8 +31,8 @@ RUN = [
     "--set",
     "simulation.fs_hz=125",
 ]
-RUN += ["--set", "sweeps.few={grid: {mine.coverage_pct: [50, 60]}}"]
-NOTEBOOK = "notebooks/mine.ipynb"
+RUN += ["--set", "sweeps.few={grid: {trial.coverage_pct: [50, 60]}}"]
+NOTEBOOK = "notebooks/trial.ipynb"
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def finished(tmp_path_factory):
     for name in ("src", "workflow", "notebooks", "Snakefile", "config.yaml"):
         (shutil.copytree if bundled(name).is_dir() else shutil.copy)(bundled(name), folder / name)
     options = {"cwd": folder, "PYTHONPATH": str(folder / "src")}
-    hrvrepro("new", "mine", **options)
+    hrvrepro("new", "trial", **options)
     hrvrepro(*RUN, **options)
     return folder, options, tables(folder / "results/simulated")
 
@@ -52,14 +52,14 @@ def emptied(path):
 
 
 DAMAGES = {
-    "mine": (shutil.rmtree, "mine/study.json"),
-    "mine/subjects.csv": (Path.unlink, "mine/study.json"),
-    "mine/readings.csv": (emptied, "mine/study.json"),
-    "mine/subjects.tex": (Path.unlink, "mine/study.json"),
-    "mine/spread.pdf": (emptied, "mine/study.json"),
-    "mine/forest_spread_falls.png": (Path.unlink, "mine/study.json"),
-    "mine/notebook.html": (emptied, "mine/study.json"),
-    "mine/study.json": (emptied, "mine/study.json"),
+    "trial": (shutil.rmtree, "trial/study.json"),
+    "trial/subjects.csv": (Path.unlink, "trial/study.json"),
+    "trial/readings.csv": (emptied, "trial/study.json"),
+    "trial/subjects.tex": (Path.unlink, "trial/study.json"),
+    "trial/spread.pdf": (emptied, "trial/study.json"),
+    "trial/forest_spread_falls.png": (Path.unlink, "trial/study.json"),
+    "trial/notebook.html": (emptied, "trial/study.json"),
+    "trial/study.json": (emptied, "trial/study.json"),
     "beats/simulated/robust.json": (emptied, "beats/simulated/robust.json"),
     "inputs/simulated/sim01.edf": (emptied, "inputs/simulated/listing.csv"),
     "sweeps/few/table.csv": (Path.unlink, "sweeps/few/sweep.json"),
@@ -84,7 +84,7 @@ def test_each_kind_of_damage_sends_its_own_job_back(finished, name, tmp_path, mo
     ]
 
 
-@pytest.mark.parametrize("names", [["mine/subjects.csv", "sweeps/few/table.csv"], list(DAMAGES)[7:]])
+@pytest.mark.parametrize("names", [["trial/subjects.csv", "sweeps/few/table.csv"], list(DAMAGES)[7:]])
 def test_damaged_files_are_made_again(finished, names):
     folder, options, expected = finished
     out = folder / "results/simulated"
@@ -94,7 +94,7 @@ def test_damaged_files_are_made_again(finished, names):
         emptied(kept)
     hrvrepro(*RUN, **options)
     assert tables(out) == expected
-    assert (out / "mine/spread.png").stat().st_size > 5000
+    assert (out / "trial/spread.png").stat().st_size > 5000
     assert (
         "</html>" in (page := (out / "index.html").read_text(encoding="utf-8")) and "out of date" not in page
     )
@@ -140,8 +140,8 @@ def test_an_edit_to_the_library_reruns_what_imports_it(finished):
     folder, options, _ = finished
     for name, rules in {
         "notebooks/tf_stress/figures.py": set(),
-        "notebooks/mine/figures.py": {"mine", "sweep", "write_report"},
-        "src/hrvrepro/qrs/robust/marks.py": {"beats", "mine", "sweep", "write_report"},
+        "notebooks/trial/figures.py": {"trial", "sweep", "write_report"},
+        "src/hrvrepro/qrs/robust/marks.py": {"beats", "trial", "sweep", "write_report"},
     }.items():
         with edited(folder / name, lambda text: text + "# edited\n"):
             assert planned(*RUN, **options) == rules
@@ -155,18 +155,18 @@ def test_a_failed_notebook_is_kept_and_named_with_its_cell_and_cause(finished):
         assert not (folder / "results/simulated/conclusions.csv").exists()
         assert "Nothing to be done" not in hrvrepro(*RUN, status=2, **options)
     assert printed.count("error:") == 1
-    assert all(part in printed for part in ("mine.ipynb", "cell 6", "ratio = 1 / 0", "ZeroDivisionError"))
-    assert "ZeroDivisionError" in (folder / "results/simulated/logs/mine.ipynb").read_text(encoding="utf-8")
+    assert all(part in printed for part in ("trial.ipynb", "cell 6", "ratio = 1 / 0", "ZeroDivisionError"))
+    assert "ZeroDivisionError" in (folder / "results/simulated/logs/trial.ipynb").read_text(encoding="utf-8")
 
 
 def test_an_output_that_cannot_be_written_gives_one_message(finished):
     folder, options, _ = finished
-    blocked = folder / "results/simulated/mine"
+    blocked = folder / "results/simulated/trial"
     shutil.rmtree(blocked, ignore_errors=True)
     blocked.write_text("a file in the folder's place")
     printed = hrvrepro(*RUN, status=2, **options)
     assert printed.count("error:") == 1
-    assert "mine" in printed
+    assert "trial" in printed
     assert blocked.read_text() == "a file in the folder's place"
     blocked.unlink()
 
@@ -242,8 +242,8 @@ def test_a_run_goes_on_without_a_data_set_that_the_mirror_lacks_and_says_so(mirr
     for name in ("gudb", "eegmat"):
         (older / name).symlink_to(mirror / name)
     options = {"cwd": tmp_path, "HRVREPRO_MIRROR": str(older)}
-    hrvrepro("new", "mine", **options)
-    assert "Office Tasks 2019" in hrvrepro("run", "mine", **options)
+    hrvrepro("new", "trial", **options)
+    assert "Office Tasks 2019" in hrvrepro("run", "trial", **options)
     out = tmp_path / "results/public"
     found = pd.read_csv(out / "conclusions.csv").iloc[0]
     assert found.n == 25 + 32
@@ -252,7 +252,7 @@ def test_a_run_goes_on_without_a_data_set_that_the_mirror_lacks_and_says_so(mirr
         *((out / n).read_text(encoding="utf-8") for n in ("claims.csv", "index.html")),
     ):
         assert "mirror does not hold it" in text
-    assert "Nothing to be done" in hrvrepro("run", "mine", **options)
+    assert "Nothing to be done" in hrvrepro("run", "trial", **options)
 
 
 def test_two_dozen_notebooks_start_at_once(tmp_path):

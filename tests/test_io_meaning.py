@@ -336,3 +336,11 @@ def test_the_clock_of_beat_times_and_of_a_night(load):
     assert series.clock + timedelta(seconds=series.times_s[0]) == when(BEATS[1])
     rows = [(f"{when(50340 + t):%H:%M:%S.%f}", rr) for t, rr in zip(BEATS, RR, strict=True)]
     assert load("time,rr", rows).clock == time(23, 59, 5)
+
+
+@pytest.mark.parametrize("step", [1, 0.004])
+def test_row_numbers_or_a_clock_alone_are_refused_with_no_advice_to_take_them_as_beats(tmp_path, step):
+    np.savetxt(path := tmp_path / "alone.csv", step * np.arange(200), header="n", comments="")
+    with pytest.raises(InputError, match="row numbers, and no signal") as refusal:
+        read(path)
+    assert "--kind" not in str(refusal.value)

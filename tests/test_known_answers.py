@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from hearts import PAPERS, Run, segment, tones
 
+from hrvrepro.pipeline.verify import reference_folder
 from hrvrepro.signals import RRSeries
 from hrvrepro.studies.readings import Distinct
 
@@ -268,6 +269,7 @@ def test_every_claim_that_can_be_tested_has_a_case():
     assert {(study, id) for study, ids in CASES for id in ids} == {
         (study, id)
         for study, paper in PAPERS.items()
+        if (reference_folder() / study).is_dir()  # a user's own paper in a clone has none
         for id, claim in paper.published["claims"].items()
         if "untestable" not in claim
     }

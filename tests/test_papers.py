@@ -32,9 +32,9 @@ def edit(path, old, new):
 
 
 @pytest.fixture
-def mine(tmp_path, monkeypatch):
+def trial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert main(["new", "mine", "--from", "stress_index"]) == 0
+    assert main(["new", "trial", "--from", "stress_index"]) == 0
     return tmp_path / "notebooks"
 
 
@@ -72,85 +72,87 @@ def test_the_names_in_the_first_releases_docs_still_import(name):
     assert getattr(import_module(module), attribute)
 
 
-def test_an_edited_equation_changes_a_copys_tables_readings_and_sweeps(mine):
+def test_an_edited_equation_changes_a_copys_tables_readings_and_sweeps(trial):
     """With SRPIAD set to RR itself, I_time is the ratio of the mean intervals, whatever p is."""
-    edit(mine / "mine.ipynb", "np.nan, mean_of_previous(rpiad(rr), p))", "np.nan, rr.rr_ms + 0 * p)")
-    edit(mine / "mine/paper.yaml", "enabled: true", "enabled: false")
+    edit(trial / "trial.ipynb", "np.nan, mean_of_previous(rpiad(rr), p))", "np.nan, rr.rr_ms + 0 * p)")
+    edit(trial / "trial/paper.yaml", "enabled: true", "enabled: false")
     small = ["--data", "simulated", "--set", f"simulation={SMALL['simulation']}"]
-    hrvrepro("run", "mine", *small, "--set", "mine.p=5", "--sweep", "mine.p=5,7", cwd=mine.parent)
-    out = mine.parent / "results/simulated"
-    subjects = pd.read_csv(out / "mine/subjects.csv")
+    hrvrepro("run", "trial", *small, "--set", "trial.p=5", "--sweep", "trial.p=5,7", cwd=trial.parent)
+    out = trial.parent / "results/simulated"
+    subjects = pd.read_csv(out / "trial/subjects.csv")
     ratios = subjects.task_mean_rr_ms / subjects.rest_mean_rr_ms
     assert subjects.i_time.to_numpy() == pytest.approx(ratios, rel=1e-4)
-    swept = pd.read_csv(out / "sweeps/mine.p/table.csv").query("metric == 'i_time_falls'")
+    swept = pd.read_csv(out / "sweeps/trial.p/table.csv").query("metric == 'i_time_falls'")
     assert swept.value.tolist() == pytest.approx([ratios.median()] * 2, rel=1e-4)
-    readings = pd.read_csv(out / "mine/readings.csv").query("id == 'i_time_falls' and not exclude_flagged")
+    readings = pd.read_csv(out / "trial/readings.csv").query("id == 'i_time_falls' and not exclude_flagged")
     assert readings.ours.to_numpy() == pytest.approx(ratios.median(), rel=0.01)
     assert set(pd.read_csv(out / "conclusions.csv").query("id == 'i_time_falls'").by_rule) == {"inconclusive"}
 
 
-def test_a_copy_has_its_own_defaults_and_sweeps_and_joins_a_sheets_run(mine):
-    edit(mine / "mine.ipynb", '"p = 10  #', '"p = 12  #')
-    (mine / "a.txt").write_text("800\n" * 99)
-    (mine / "s.csv").write_text("subject,condition,file\n1,rest,a.txt\n1,task,a.txt\n")
-    plan = Plan(resolve({"data": str(mine / "s.csv")}))
-    assert plan.studies[-1] == "mine"
-    assert (plan.config["mine"]["p"], plan.config["stress_index"]["p"]) == (12, 10)
+def test_a_copy_has_its_own_defaults_and_sweeps_and_joins_a_sheets_run(trial):
+    edit(trial / "trial.ipynb", '"p = 10  #', '"p = 12  #')
+    (trial / "a.txt").write_text("800\n" * 99)
+    (trial / "s.csv").write_text("subject,condition,file\n1,rest,a.txt\n1,task,a.txt\n")
+    plan = Plan(resolve({"data": str(trial / "s.csv")}))
+    assert plan.studies[-1] == "trial"
+    assert (plan.config["trial"]["p"], plan.config["stress_index"]["p"]) == (12, 10)
     assert {name: sweep.studies for name, sweep in plan.sweeps.items()} == {
         "filter_order": ["stress_index"],
-        "mine_filter_order": ["mine"],
+        "trial_filter_order": ["trial"],
     }
-    assert loading.figures(plan.papers["mine"], None).sweep_mine_filter_order
+    assert loading.figures(plan.papers["trial"], None).sweep_mine_filter_order
 
 
-def test_a_paper_needs_no_detector_setting(mine):
-    edit(mine / "mine.ipynb", '"detector = ', '"# detector = ')
-    edit(mine / "mine.ipynb", '"fs_hz = ', '"# fs_hz = ')
-    plan = Plan(resolve({"data": "simulated", "studies": ["mine"]}))
-    assert plan.inputs("mine") == ["results/simulated/beats/simulated/robust.json"]
+def test_a_paper_needs_no_detector_setting(trial):
+    edit(trial / "trial.ipynb", '"detector = ', '"# detector = ')
+    edit(trial / "trial.ipynb", '"fs_hz = ', '"# fs_hz = ')
+    plan = Plan(resolve({"data": "simulated", "studies": ["trial"]}))
+    assert plan.inputs("trial") == ["results/simulated/beats/simulated/robust.json"]
 
 
 @pytest.mark.parametrize(
-    "name", ["mine", "MINE", "stress_index", "../up", "2nd", "beats", "recordings", "a b"]
+    "name", ["trial", "TRIAL", "stress_index", "../up", "2nd", "beats", "recordings", "a b"]
 )
-def test_new_refuses_a_taken_or_impossible_name_and_overwrites_nothing(mine, name):
-    before = {path: path.stat().st_mtime_ns for path in mine.parent.rglob("*")}
+def test_new_refuses_a_taken_or_impossible_name_and_overwrites_nothing(trial, name):
+    before = {path: path.stat().st_mtime_ns for path in trial.parent.rglob("*")}
     assert main(["new", name]) == 2
-    assert {path: path.stat().st_mtime_ns for path in mine.parent.rglob("*")} == before
+    assert {path: path.stat().st_mtime_ns for path in trial.parent.rglob("*")} == before
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "named"),
     [
-        ("mine.ipynb", '"cells"', '"cells', "mine.ipynb is not a valid notebook"),
-        ("mine.ipynb", '"parameters"', '"other"', "no cell tagged `parameters`"),
-        ("mine.ipynb", "p = 10  #", "p = int(10)  #", "mine.ipynb, cell 2, line 5"),
-        ("mine.ipynb", "def srpiad(", "def srpiad((", "mine.ipynb, cell 6"),
-        ("mine/paper.yaml", "paper:", "paper: [", "paper.yaml is not valid YAML"),
-        ("mine/paper.yaml", "direction: down", "direction: sideways", "claims.mean_rr_falls.direction"),
-        ("mine/paper.yaml", "test: wilcoxon", "tests: wilcoxon", "did you mean claims.mean_rr_falls.test?"),
-        ("mine/paper.yaml", "[estimator, detrend]", "[estimater]", "did you mean estimator?"),
-        ("mine/paper.yaml", "  p: {type", "  q: {type", "settings.q"),
-        ("mine/paper.yaml", "type: integer", "type: whole", "settings.p"),
+        ("trial.ipynb", '"cells"', '"cells', "trial.ipynb is not a valid notebook"),
+        ("trial.ipynb", '"parameters"', '"other"', "no cell tagged `parameters`"),
+        ("trial.ipynb", "p = 10  #", "p = int(10)  #", "trial.ipynb, cell 2, line 5"),
+        ("trial.ipynb", "def srpiad(", "def srpiad((", "trial.ipynb, cell 6"),
+        ("trial/paper.yaml", "paper:", "paper: [", "paper.yaml is not valid YAML"),
+        ("trial/paper.yaml", "direction: down", "direction: sideways", "claims.mean_rr_falls.direction"),
+        ("trial/paper.yaml", "test: wilcoxon", "tests: wilcoxon", "did you mean claims.mean_rr_falls.test?"),
+        ("trial/paper.yaml", "[estimator, detrend]", "[estimater]", "did you mean estimator?"),
+        ("trial/paper.yaml", "  p: {type", "  q: {type", "settings.q"),
+        ("trial/paper.yaml", "type: integer", "type: whole", "settings.p"),
         (
-            "mine/paper.yaml",
+            "trial/paper.yaml",
             "assumptions:",
             "readings: {p: {values: [0]}}\nassumptions:",
             "readings.p.values",
         ),
     ],
 )
-def test_a_broken_paper_is_named_with_its_cell_or_key_and_stops_no_other(mine, file, old, new, named, capsys):
-    edit(mine / file, old, new)
-    assert main(["run", "mine", "--data", "simulated"]) == 2
+def test_a_broken_paper_is_named_with_its_cell_or_key_and_stops_no_other(
+    trial, file, old, new, named, capsys
+):
+    edit(trial / file, old, new)
+    assert main(["run", "trial", "--data", "simulated"]) == 2
     message = capsys.readouterr().err
     assert named in message and Path(file).name in message
     assert Plan(resolve({"studies": ["stress_index"]})).studies == ["stress_index"]
 
 
-def test_a_failure_in_a_definition_names_its_cell(mine):
-    edit(mine / "mine.ipynb", "step_ms = np.abs(", "step_ms = unknown(")
-    definitions = loading.definitions(papers(mine.parent)["mine"])
+def test_a_failure_in_a_definition_names_its_cell(trial):
+    edit(trial / "trial.ipynb", "step_ms = np.abs(", "step_ms = unknown(")
+    definitions = loading.definitions(papers(trial.parent)["trial"])
     with pytest.raises(HrvreproError, match=r"cell 6, line 7: NameError"), loading.blaming_the_paper():
         definitions.rpiad(None)
 

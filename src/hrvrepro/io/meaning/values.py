@@ -73,7 +73,10 @@ def infer_kind(values: Floats, name: str, step_s: float | None, fs_hz: float | N
     if rises(values) and not may_be_intervals:
         is_clock = np.ptp(steps) < 1e-6 and (steps[0] < 0.25 or steps[0] == 1)
         if is_clock:
-            raise InputError("holds evenly spaced times and no signal. If they are beats, give --kind beats.")
+            raise InputError(
+                "holds only evenly spaced numbers, such as a clock or row numbers, and no signal. "
+                "Export it again with its ECG or intervals."
+            )
         return "beats"
     is_wave = looks_like_ecg(values)
     is_pulse = channels.is_pulse(name) and not (channels.is_heart_rate(name) and are_rate_sized(values))
