@@ -154,7 +154,9 @@ def test_shipped_sweeps_expand_and_share_their_beats():
     assert set(plan.sweep_inputs("filter_order")) < set(plan.inputs("stress_index"))
     assert set(plan.sweep_inputs("ar_spectra")) < set(plan.inputs("ar_order"))
     default = Plan(resolve())
-    shipped = [name for name, sweep in default.sweeps.items() if (reference_folder() / sweep.study).is_dir()]
+    shipped = [
+        name for name, sweep in default.sweeps.items() if (reference_folder() / sweep.studies[0]).is_dir()
+    ]
     assert shipped == ["filter_order"]
 
 

@@ -96,11 +96,9 @@ def test_a_copy_has_its_own_defaults_and_sweeps_and_joins_a_sheets_run(trial):
     plan = Plan(resolve({"data": str(trial / "s.csv")}))
     assert plan.studies[-1] == "trial"
     assert (plan.config["trial"]["p"], plan.config["stress_index"]["p"]) == (12, 10)
-    assert {name: sweep.studies for name, sweep in plan.sweeps.items()} == {
-        "filter_order": ["stress_index"],
-        "trial_filter_order": ["trial"],
-    }
-    assert loading.figures(plan.papers["trial"], None).sweep_mine_filter_order
+    assert plan.sweeps["filter_order"].studies == ["stress_index"]
+    assert plan.sweeps["trial_filter_order"].studies == ["trial"]
+    assert loading.figures(plan.papers["trial"], None).sweep_trial_filter_order
 
 
 def test_a_paper_needs_no_detector_setting(trial):
