@@ -19,6 +19,7 @@ from hrvrepro.pipeline.steps import sweep as step
 from hrvrepro.report import style
 from hrvrepro.report.drawing import fingerprint
 from hrvrepro.report.figures.common import per_subject
+from hrvrepro.report.figures.sweeps import sweep_figures
 from hrvrepro.studies.papers import papers
 
 SHIPPED = {
@@ -208,3 +209,12 @@ def test_subjects_are_named_briefly_and_outliers_stand_at_the_edge(count):
         assert top > 900
     else:
         assert top < 3 and [[2, top]] in [line.get_xydata().tolist() for line in axes.lines]
+
+
+def test_the_sweep_of_p_marks_where_subjects_drop_out():
+    table = pd.DataFrame({"p": [5, 10, 20, 40], "n": [9, 9, 8, 8], "value": 0.7}).assign(
+        study="stress_index", dataset="gudb", series="nsrpiad", metric="auc"
+    )
+    figure, _ = sweep_figures("filter_order", table, ["p"], [], papers()["stress_index"])["sweep"]
+    marks = [line for axes in figure.axes for line in axes.lines if "fewer subjects" in line.get_label()]
+    assert [list(line.get_xdata()) for line in marks] == [[20]]

@@ -187,6 +187,10 @@ def sweep_filter_order(table: pd.DataFrame, paper: Published) -> Figures:
                     rows.p, rows.value, dashes, color=colour, label=name, marker="." if len(rows) < 15 else ""
                 )
             axes.axvline(paper["p"], color=GREY, linestyle=":", label=f"the paper's p = {paper['p']}")
+            counts = own[own.metric == metric].groupby("p").n.min()
+            if len(fewer := counts.index[counts.diff() < 0]):
+                mark = {"transform": axes.get_xaxis_transform(), "label": "fewer subjects from this p on"}
+                axes.plot(fewer, [0.04] * len(fewer), "v", color=BLACK, markersize=4, **mark)
     shared_legend(figure)
     caption = (
         "How the filter order p changes each index's steadiness and speed, as medians over subjects. "
