@@ -25,7 +25,7 @@ test: .venv/dev.installed
 lint: .venv/dev.installed
 	$(VENV) -m ruff check .
 	$(VENV) -m ruff format --check .
-	$(VENV) -m mypy src
+	$(VENV) -m mypy src apps
 	$(VENV) -m nbqa mypy notebooks workflow/template
 	$(VENV) -m mypy --explicit-package-bases --scripts-are-modules notebooks/*/*.py workflow/template/*/*.py
 
@@ -34,7 +34,7 @@ peers: .venv/peers.installed
 
 # After a change that is meant to move a result.
 reference: peers reproduce
-	$(VENV) -m hrvrepro.pipeline.verify
+	$(VENV) -m hrvrepro_runner.compare.reference
 
 docs: install
 	$(VENV) docs/generate.py

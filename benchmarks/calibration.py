@@ -12,16 +12,17 @@ from typing import Any
 import numpy as np
 
 from benchmarks.measuring import Table
-from hrvrepro.pipeline.config import resolve
+from hrvrepro.cohorts import Cohort, Segment, assemble
+from hrvrepro.memory import forget
 from hrvrepro.signals import Beats
 from hrvrepro.simulate.rr import Phase, beat_times_s
-from hrvrepro.studies.cohort import Cohort, Segment, assemble
-from hrvrepro.studies.conclusions import pooled_row, samples_of
-from hrvrepro.studies.effects import Sample, resampled
-from hrvrepro.studies.inputs import Inputs
-from hrvrepro.studies.loading import definitions
-from hrvrepro.studies.papers import papers
-from hrvrepro.studies.settings import Settings, forget
+from hrvrepro.stats.conclusions import pooled_row, samples_of
+from hrvrepro.stats.effects import Sample, resampled
+from hrvrepro.study_settings import StudySettings
+from hrvrepro_runner.plan.config import resolve
+from hrvrepro_runner.study.definitions import definitions
+from hrvrepro_runner.study.inputs import Inputs
+from hrvrepro_runner.study.papers import papers
 
 # The seconds of rest and task in each cohort, and whether they lie in one recording.
 PROTOCOLS = {"gudb": (120, 120, False), "eegmat": (180, 60, False), "office": (240, 300, True)}
@@ -64,7 +65,7 @@ def _segments(name: str, protocol: str, planted: bool, rng: np.random.Generator)
 
 
 def cohorts(size: int, planted: bool, protocols: Sequence[str] = tuple(PROTOCOLS)) -> list[Cohort]:
-    rng, rules = np.random.default_rng(planted), Settings(resolve()["recordings"])
+    rng, rules = np.random.default_rng(planted), StudySettings(resolve()["recordings"])
     rows = {p: [row for i in range(size) for row in _segments(str(i), p, planted, rng)] for p in protocols}
     return [assemble(protocol, True, "", own, rules) for protocol, own in rows.items()]
 
@@ -72,7 +73,7 @@ def cohorts(size: int, planted: bool, protocols: Sequence[str] = tuple(PROTOCOLS
 def pools(study: str, people: list[Cohort]) -> Pools:
     """By claim and protocol, every subject's values."""
     config, paper = resolve(), papers()[study]
-    settings = Settings.of_study(study, config)
+    settings = StudySettings.of_study(study, config)
     settings.statistics.samples_only = True
     found = getattr(definitions(paper), PAPERS[study])(Inputs(people, []), settings, paper.published)
     evidence = list(found[1] if isinstance(found, tuple) else found)
@@ -98,9 +99,11 @@ def rates(
 
     `unrelated` takes a correlation's two values from different subjects.
     """
-    rng, statistics = np.random.default_rng(0), Settings(resolve()["statistics"])
+    rng, statistics = np.random.default_rng(0), StudySettings(resolve()["statistics"])
     design = [(protocol, size) for protocol, size in design if pool[protocol].has_effect]
-    effects = [resampled(pool[protocol], Settings({"seed": 0, "resamples": 1}))[0] for protocol, _ in design]
+    effects = [
+        resampled(pool[protocol], StudySettings({"seed": 0, "resamples": 1}))[0] for protocol, _ in design
+    ]
     true = 0.0 if unrelated else float(np.average(effects, weights=[size for _, size in design]))
     rows = [
         pooled_row(claim, [_drawn(pool[name], size, unrelated, rng) for name, size in design], statistics)

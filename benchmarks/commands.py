@@ -20,9 +20,9 @@ from benchmarks.measuring import (
     seconds,
     watched,
 )
-from hrvrepro.datasets.catalog import PUBLIC
-from hrvrepro.datasets.fetch import fetch
-from hrvrepro.datasets.simulated import write_cohort
+from hrvrepro_runner.datasets.simulated import write_cohort
+from hrvrepro_runner.downloads.catalog import PUBLIC
+from hrvrepro_runner.downloads.fetch import fetch
 
 _HRVREPRO = [sys.executable, "-m", "hrvrepro"]
 _SUBJECTS = (50, 500)

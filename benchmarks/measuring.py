@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from hrvrepro.datasets import annotated
-from hrvrepro.datasets.catalog import PUBLIC
-from hrvrepro.datasets.fetch import fetch
 from hrvrepro.signals import Floats, Recording
 from hrvrepro.simulate.cohort import arrhythmia_record
+from hrvrepro_runner.datasets import annotated
+from hrvrepro_runner.downloads.catalog import PUBLIC
+from hrvrepro_runner.downloads.fetch import fetch
 
 Table = list[list[str]]
 ROOT = Path(__file__).parents[1]

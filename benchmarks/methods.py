@@ -9,11 +9,11 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-from hrvrepro.studies.fir_chain import Design, timings
 
 from benchmarks.measuring import DAY_FS_HZ, HOURS, ROOT, Table, best_seconds, growth, long_ecg, mitdb
 from hrvrepro import detect_beats, time_frequency
 from hrvrepro.studies import tf_kernels
+from hrvrepro.studies.fir_chain import Design, timings
 
 _TFTB = """
 import sys, timeit

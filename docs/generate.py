@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 
 import hrvrepro
-from hrvrepro.pipeline.verify import reference_folder
-from hrvrepro.studies.papers import papers
+from hrvrepro_runner.compare.reference import reference_folder
+from hrvrepro_runner.study.papers import papers
 
 _NOTE = "<!-- Written by docs/generate.py. -->"
 

@@ -4,17 +4,17 @@ from functools import cache
 
 import numpy as np
 
-from hrvrepro.datasets.annotated import Reference
-from hrvrepro.pipeline.concluding import Concluder
-from hrvrepro.pipeline.config import merged, resolve
+from hrvrepro.cohorts import Segment, assemble
+from hrvrepro.qrs.databases import Database, Reference
 from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.simulate.rr import Phase, beat_times_s
-from hrvrepro.studies.cohort import Segment, assemble
-from hrvrepro.studies.inputs import Database, Inputs
-from hrvrepro.studies.loading import definitions
-from hrvrepro.studies.papers import papers
-from hrvrepro.studies.settings import Settings
-from hrvrepro.studies.verdicts import claims_table
+from hrvrepro.stats.verdicts import claims_table
+from hrvrepro.study_settings import StudySettings
+from hrvrepro_runner.plan.config import merged, resolve
+from hrvrepro_runner.study.claim_readings import Concluder
+from hrvrepro_runner.study.definitions import definitions
+from hrvrepro_runner.study.inputs import Inputs
+from hrvrepro_runner.study.papers import papers
 
 PAPERS = papers()
 QUICK = {"statistics.resamples": 300, "ar_order.peak_series": 2, "ar_order.known_spectra": 1}
@@ -22,11 +22,11 @@ defaults = cache(resolve)
 
 
 def settings(study, **changes):
-    return Settings.of_study(study, merged(defaults(), {study: changes}))
+    return StudySettings.of_study(study, merged(defaults(), {study: changes}))
 
 
 def rules(**changes):
-    return Settings(defaults()["recordings"] | changes)
+    return StudySettings(defaults()["recordings"] | changes)
 
 
 def tones(duration_s, mean_ms=800, lf_ms=40, hf_ms=20, step_s=0.4, noise_ms=0, seed=0):
@@ -67,7 +67,7 @@ class Run:
         self.paper, self.config = paper or PAPERS[study], merged(defaults(), QUICK | (changes or {}))
         self.cohorts, self.shams, self.simulated = cohorts, shams or {}, simulated
         self.database, self.made = database(**records or {"a": (20, 0, 0)}), {}
-        self.notebook, self.settings = definitions(PAPERS[study]), Settings.of_study(study, self.config)
+        self.notebook, self.settings = definitions(PAPERS[study]), StudySettings.of_study(study, self.config)
 
     def inputs(self, config):
         if (key := config["recordings"]["correction"]) not in self.made:

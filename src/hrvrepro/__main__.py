@@ -1,6 +1,6 @@
 """`python -m hrvrepro` is the `hrvrepro` command."""
 
-from hrvrepro.cli import main
+from hrvrepro_runner.cli.main import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -2,10 +2,10 @@ import re
 import sys
 from pathlib import Path
 
-from hrvrepro.datasets.catalog import PUBLIC
-from hrvrepro.pipeline.code import code_digest
-from hrvrepro.pipeline.ledger import mark_outdated
-from hrvrepro.pipeline.start import start
+from hrvrepro_runner.downloads.catalog import PUBLIC
+from hrvrepro_runner.plan.code import code_digest
+from hrvrepro_runner.plan.ledger import mark_outdated
+from hrvrepro_runner.plan.start import start
 
 plan, PLAN_FILE = start(config, workflow.is_main_process, is_dry=workflow.output_settings.dryrun)
 OUT = plan.folder
@@ -13,7 +13,7 @@ OUT = plan.folder
 # Each job is given its step, its first output and its inputs. A rule's `params` hold only the settings
 # that its job uses, and a digest of its library code, so that a change reruns what it affects.
 PYTHON = sys.executable
-JOB = "{PYTHON:q} -m hrvrepro.pipeline.handover hrvrepro.pipeline.job {PLAN_FILE:q} {log:q}"
+JOB = "{PYTHON:q} -m hrvrepro_runner.plan.handover hrvrepro_runner.plan.job {PLAN_FILE:q} {log:q}"
 
 
 def data_of(files):

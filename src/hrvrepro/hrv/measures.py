@@ -17,7 +17,7 @@ from hrvrepro.hrv.resample import resample
 from hrvrepro.hrv.settings import Settings
 from hrvrepro.hrv.spectra import BANDS_HZ, Spectrum, lomb_scargle, welch, welch_unused_s
 from hrvrepro.hrv.stress import defined_mean, i_time, srpiad_ms
-from hrvrepro.hrv.time_domain import time_domain
+from hrvrepro.hrv.time_domain import time_domain_measures
 from hrvrepro.signals import RRSeries
 
 SEONG_BANDS_HZ = {"seong_lf": (0.01, 0.08), "seong_mf": (0.08, 0.15)}
@@ -113,7 +113,7 @@ def _add_counts(out: Measures, raw: RRSeries, corrected: Corrected, settings: Se
 
 
 def _add_time_domain(out: Measures, rr: RRSeries) -> None:
-    for key, value in time_domain(rr).items():
+    for key, value in time_domain_measures(rr).items():
         count = key == "nn50" and np.isfinite(value)
         out.put(key, int(value) if count else value, "needs at least 2 successive intervals")
     with out.withholding("triangular_index"):

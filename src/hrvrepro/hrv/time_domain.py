@@ -5,10 +5,10 @@ import numpy as np
 from hrvrepro.signals import RRSeries
 
 
-def time_domain(rr: RRSeries) -> dict[str, float]:
+def time_domain_measures(rr: RRSeries) -> dict[str, float]:
     """Mean RR and rate, SDNN, RMSSD, NN50 and pNN50. No difference crosses a gap; NaN if too few beats.
 
-    >>> time_domain(RRSeries.of([1000, 1060, 1000, 940]))["rmssd_ms"]
+    >>> time_domain_measures(RRSeries.of([1000, 1060, 1000, 940]))["rmssd_ms"]
     60.0
     """
     steps_ms = rr.differences_ms()
@@ -23,3 +23,7 @@ def time_domain(rr: RRSeries) -> dict[str, float]:
         "nn50": nn50,
         "pnn50_pct": 100 * nn50 / max(len(steps_ms), 1),
     }
+
+
+# The released name. As `hrv.time_domain` it would hide this module.
+time_domain = time_domain_measures

@@ -1,1 +1,8 @@
-"""Test signals, RR series, ECG and cohorts with known truth."""
+"""Test signals, RR series, ECG and cohorts with known truth.
+
+__init__.pyi lists the public names, and each is imported when it is first used.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

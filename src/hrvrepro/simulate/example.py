@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from hrvrepro import limits
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Recording
 from hrvrepro.simulate.ecg import clean_ecg, noise_mv
 from hrvrepro.simulate.rr import Phase, beat_times_s
+
+_MOST_SAMPLES, _MOST_DAYS = 700_000_000, 10
 
 
 def simulate_ecg(
@@ -40,7 +41,11 @@ def simulate_ecg(
             f"cannot simulate {duration_s} s at {fs} Hz and {heart_rate_bpm} bpm: "
             "give at least 5 s, at least 100 Hz, and 30 to 200 bpm"
         )
-    limits.check_ecg(duration_s * fs, fs)
+    if not (duration_s * fs <= _MOST_SAMPLES and duration_s <= _MOST_DAYS * 86400):
+        raise InputError(
+            f"cannot simulate {duration_s} s at {fs} Hz: the limit is {_MOST_SAMPLES:,} samples and "
+            f"{_MOST_DAYS} days. Give a shorter length or a lower rate."
+        )
     rng, rr_ms = np.random.default_rng(seed), 60_000 / heart_rate_bpm
     beats_s = beat_times_s([Phase(duration_s, rr_ms, (0.03 * rr_ms) ** 2, (0.025 * rr_ms) ** 2)], rng)
     ecg = clean_ecg(beats_s, fs, duration_s)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hrvrepro.errors import InputError
 from hrvrepro.hrv.timefreq.core import Complexes, analytic_signal
-from hrvrepro.hrv.timefreq.kernels import KERNELS, Method, Settings
+from hrvrepro.hrv.timefreq.kernels import KERNELS, KernelSettings, Method
 
 FEWEST_SAMPLES = 8
 MEMORY_LIMIT_BYTES = 2e9
@@ -70,7 +70,7 @@ def settings_for(
     sigma: float = 1.0,
     volume: float = 2.0,
     n_freqs: int | None = None,
-) -> Settings:
+) -> KernelSettings:
     """The settings for a transform of `n` samples."""
     if method.squared and time_window is not None:
         raise InputError("the spectrogram has one window: give its length as lag_window, not time_window")
@@ -83,10 +83,14 @@ def settings_for(
             )
         lag_length = min(lag_length, (min(n, n_freqs - 1) - 1) | 1)
     time_length = _window("time_window", time_window, method.time_divisor, n)
-    return Settings(time_length, lag_length, positive("sigma", sigma), positive("volume", volume), n_freqs)
+    return KernelSettings(
+        time_length, lag_length, positive("sigma", sigma), positive("volume", volume), n_freqs
+    )
 
 
-def check_memory(method: Method, n: int, settings: Settings, advice: str, extra_cells: float = 0) -> None:
+def check_memory(
+    method: Method, n: int, settings: KernelSettings, advice: str, extra_cells: float = 0
+) -> None:
     needed = 8 * (n * settings.n_freqs + extra_cells) + _BYTES_PER_PRODUCT * n * len(method.lags(n, settings))
     if needed > MEMORY_LIMIT_BYTES:
         raise InputError(

@@ -13,7 +13,7 @@ from hrvrepro.signals import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Settings:
+class KernelSettings:
     """Checked options. Window lengths are odd numbers of samples, or None for no window."""
 
     time_window: int | None
@@ -27,18 +27,18 @@ def _offsets(reach: int) -> Ints:
     return np.arange(-reach, reach + 1)
 
 
-def wigner_ville(z: Complexes, lags: Ints, settings: Settings) -> Floats:
+def wigner_ville(z: Complexes, lags: Ints, settings: KernelSettings) -> Floats:
     """φ(θ, τ) = 1."""
     return np.ones((len(lags), 1))
 
 
-def spectrogram(z: Complexes, lags: Ints, settings: Settings) -> Floats:
+def spectrogram(z: Complexes, lags: Ints, settings: KernelSettings) -> Floats:
     """φ is the ambiguity function of a Hamming window of unit energy."""
     window = np.hamming(lags[-1] + 1)
     return lag_products(window, lags) / np.sum(window**2)
 
 
-def choi_williams(z: Complexes, lags: Ints, settings: Settings) -> Floats:
+def choi_williams(z: Complexes, lags: Ints, settings: KernelSettings) -> Floats:
     """φ(θ, τ) = exp(−θ²τ²/σ), which in time is a Gaussian of variance 2τ²/σ and unit sum."""
     deviation = np.maximum(lags[:, None] * np.sqrt(2 / settings.sigma), 1e-3)
     weights = np.exp(-0.5 * (_offsets(len(z) - 1) / deviation) ** 2)
@@ -46,18 +46,18 @@ def choi_williams(z: Complexes, lags: Ints, settings: Settings) -> Floats:
     return weights / np.maximum(weights.sum(axis=1, keepdims=True), np.sqrt(2 * np.pi) * deviation)
 
 
-def rihaczek(z: Complexes, lags: Ints, settings: Settings) -> Floats:
+def rihaczek(z: Complexes, lags: Ints, settings: KernelSettings) -> Floats:
     """φ(θ, τ) = cos(θτ/2): the real part of Rihaczek's exp(jθτ/2), also named after Margenau and Hill."""
     offsets, tau = _offsets(int(lags[-1] + 1) // 2), lags[:, None]
     return 0.5 * (offsets == tau // 2) + 0.5 * (offsets == -((tau + 1) // 2))
 
 
-def cone(z: Complexes, lags: Ints, settings: Settings) -> Floats:
+def cone(z: Complexes, lags: Ints, settings: KernelSettings) -> Floats:
     """φ(θ, τ) = sin(θτ/2)/(θτ/2): the mean over Zhao, Atlas and Marks's cone |u| ≤ |τ|/2."""
     return (np.abs(_offsets(int(lags[-1]) // 2)) <= lags[:, None] // 2) / (lags[:, None] + 1)
 
 
-def radially_gaussian(z: Complexes, lags: Ints, settings: Settings) -> NDArray:
+def radially_gaussian(z: Complexes, lags: Ints, settings: KernelSettings) -> NDArray:
     """φ(r, ψ) = exp(−r²/2σ²(ψ)): Baraniuk and Jones's single kernel (1993), not their time-adaptive one."""
     return optimal_weights(z, lags, settings.volume)
 
@@ -70,18 +70,18 @@ class Method:
     a squared magnitude: it is never negative, and the lag window is part of its kernel.
     """
 
-    kernel: Callable[[Complexes, Ints, Settings], NDArray]
+    kernel: Callable[[Complexes, Ints, KernelSettings], NDArray]
     time_divisor: int | None = None
     lag_divisor: int | None = None
     odd_lags: bool = False
     squared: bool = False
 
-    def lags(self, n: int, settings: Settings) -> Ints:
+    def lags(self, n: int, settings: KernelSettings) -> Ints:
         """The lags that the record, the frequency grid and the lag window all allow."""
         count = min(n, settings.n_freqs - 1, settings.lag_window or n)
         return np.arange(0, count, 1 if self.odd_lags else 2)
 
-    def weights(self, z: Complexes, lags: Ints, settings: Settings) -> NDArray:
+    def weights(self, z: Complexes, lags: Ints, settings: KernelSettings) -> NDArray:
         """The kernel, smoothed by the time window and tapered by the lag window."""
         weights = self.kernel(z, lags, settings)
         if settings.time_window:

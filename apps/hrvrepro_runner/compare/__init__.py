@@ -1,0 +1,1 @@
+"""How two runs differ, and whether a run matches the reference."""

@@ -1,0 +1,90 @@
+"""Compare a public run's tables with the reference, cell by cell."""
+
+import shutil
+from collections.abc import Iterator
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from hrvrepro_runner.compare.differences import Row, Table, differing_cells, provenance_of, table_names
+from hrvrepro_runner.downloads.catalog import PUBLIC
+from hrvrepro_runner.plan.sources import PEERS
+from hrvrepro_runner.shipped_files import bundled
+
+_SWEEP = "sweeps/filter_order/table.csv"
+_FIGURES = (
+    "overview.png", "stress_index/fig09.png", "sweeps/filter_order/sweep.png",
+    "detector_benchmark/error_by_snr.png",
+)  # fmt: skip
+
+
+def reference_folder() -> Path:
+    return bundled("results/reference")
+
+
+def _is_out_of_reach(name: str, row: Row, run: dict[str, Any]) -> bool:
+    """Whether `--quick` leaves this row out, or a data set that the mirror lacked has a part in it."""
+    study = row.get("study") or name.partition("/")[0]
+    if study in run["quick"] and (name == "conclusions.csv" or name.endswith("/effects.csv")):
+        return True
+    if not (missing := " ".join(run["missing"].get(study, ()))):
+        return False
+    absent = {key for key, data in PUBLIC.items() if f'"{data.title}"' in missing}
+    return (
+        not absent.isdisjoint(row.get("dataset", "").split("_"))
+        or row.get("role") in ("pooled", "sham")
+        or row.get("kind") == "people"
+        or any(sentence in row.get("detail", "") for sentence in run["missing"][study])
+    )
+
+
+def _lines(expected: Table, found: Table) -> Iterator[str]:
+    yield from (f"column {name} is missing" for name in expected.columns if name not in found.columns)
+    if len(expected.rows) != len(found.rows):
+        yield f"{len(found.rows)} rows, and the reference has {len(expected.rows)}"
+    for place, column, wanted, text in differing_cells(expected, found):
+        yield f"{place}, column {column}: {text!r}, reference {wanted!r}"
+
+
+def _table_differences(name: str, reference: Path, fresh: Path, run: dict[str, Any]) -> list[str] | None:
+    whole, study = Table.read(reference / name), name.partition("/")[0]
+    expected = whole.without(lambda row: _is_out_of_reach(name, row, run))
+    is_there = (fresh / name).is_file()
+    if not expected.rows and (whole.rows or (study in run["quick"] and not is_there)):
+        return None
+    if not is_there:
+        return None if study == "sweeps" and whole.values("study") <= set(run["quick"]) else ["is missing"]
+    found = Table.read(fresh / name).without(lambda row: _is_out_of_reach(name, row, run))
+    # Peers are optional, so their rows count only where both runs have them.
+    unshared = set(PEERS) & (expected.values("detector") ^ found.values("detector"))
+    expected, found = (t.without(lambda row: row.get("detector") in unshared) for t in (expected, found))
+    if run["missing"]:  # Holm's adjustment depends on the number of tests
+        expected = replace(expected, columns=[column for column in expected.columns if column != "p_holm"])
+    lines = list(_lines(expected, found))
+    may_pool = study in run["missing"] and "dataset" not in expected.columns
+    return None if lines and may_pool else lines
+
+
+def differences(reference: Path, fresh: Path) -> dict[str, list[str] | None]:
+    """For each reference table, what differs in the fresh run, or None if that run could not give it."""
+    run = provenance_of(fresh)
+    return {name: _table_differences(name, reference, fresh, run) for name in table_names(reference)}
+
+
+def update_reference(fresh: Path) -> None:
+    """Replace the reference with a whole public run's tables, and a few of its figures."""
+    if not all(map(find_spec, ("sleepecg", "neurokit2"))):
+        raise SystemExit("The reference includes the peers: install the `peers` extra and run again.")
+    run = provenance_of(fresh)
+    names = [*(name for name in table_names(fresh) if not name.startswith("sweeps/")), _SWEEP, *_FIGURES]
+    if run["quick"] or run["missing"] or not all((fresh / name).is_file() for name in names):
+        raise SystemExit(f"{fresh} is no whole run: run every study without --quick, on all the data sets.")
+    shutil.rmtree(reference_folder(), ignore_errors=True)
+    for name in names:
+        (reference_folder() / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(fresh / name, reference_folder() / name)
+
+
+if __name__ == "__main__":
+    update_reference(Path("results/public"))

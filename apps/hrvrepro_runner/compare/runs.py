@@ -1,0 +1,220 @@
+"""How two runs differ: first in what went into them, and then in what came out."""
+
+import json
+import shlex
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hrvrepro.errors import InputError
+from hrvrepro_runner.compare.differences import (
+    Row,
+    Table,
+    cells_agree,
+    differing_cells,
+    provenance_of,
+    table_names,
+)
+from hrvrepro_runner.plan.config import Config
+from hrvrepro_runner.plan.ledger import OUTDATED
+from hrvrepro_runner.plan.plan import Plan
+from hrvrepro_runner.storage import read_json
+
+Sections = dict[str, list[str]]
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError)
+# For each table of claims: its heading, the columns that name a row, and its outcome.
+_OF_CLAIMS = {
+    "conclusions.csv": ("Conclusions", ("study", "id"), "conclusion"),
+    "claims.csv": ("Verdicts", ("study", "id", "dataset"), "verdict"),
+}
+_HEADLINE = ("ours", "effect", "p_value", "n", "supporting", "readings", "hangs_on")
+_MOST_NAMED = 8
+
+
+def runs_in(folder: Path) -> dict[str, Path]:
+    """By their data, the runs in a work folder, in its results/, or the one run that the folder is."""
+    if (folder / "claims.csv").is_file():
+        return {folder.resolve().name: folder}
+    for home in (folder / "results", folder):
+        marks = [*home.glob("provenance.json"), *sorted(home.glob("*/provenance.json"))]
+        for run in (mark.parent for mark in marks if not mark.with_name("claims.csv").is_file()):
+            state = "is out of date" if (run / f"{OUTDATED}claims.csv").is_file() else "has no claims.csv"
+            raise InputError(f"the run in {run} {state}. Run it again, or name the folder of a finished run.")
+        if marks:
+            return {mark.parent.name: mark.parent for mark in marks}
+    raise InputError(
+        f"{folder} holds no finished run. Give a work folder, or a folder such as results/public."
+    )
+
+
+def _flat(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        flat |= (
+            _flat(value, f"{prefix}{key}.") if isinstance(value, dict) and value else {prefix + key: value}
+        )
+    return flat
+
+
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _unshared(a: Any, b: Any) -> Iterator[str]:
+    for side, own, other in (("A", a, b), ("B", b, a)):
+        if names := [name for name in own if name not in other]:
+            yield f"only in {side}: {_some(names)}"
+
+
+def _changed(a: Mapping[str, Any], b: Mapping[str, Any]) -> list[str]:
+    def text(value: Any) -> str:
+        return value if isinstance(value, str) else json.dumps(value)
+
+    return [f"{key}: {text(a[key])} → {text(b[key])}" for key in a if key in b and a[key] != b[key]]
+
+
+def changed_settings(a: Mapping[str, Config], b: Mapping[str, Config]) -> list[str]:
+    """Both are by study. A change that studies share is given once, and names them unless all have it."""
+    shared, studies = [study for study in a if study in b], dict[str, list[str]]()
+    for study in shared:
+        for line in _changed(_flat(a[study]), _flat(b[study])):
+            studies.setdefault(line, []).append(study)
+    return [
+        line
+        if own == [s for s in shared if line.partition(".")[0] in b[s]]
+        else f"{line} (in {', '.join(own)})"
+        for line, own in studies.items()
+    ]
+
+
+def _code(notebook: Path) -> list[str] | None:
+    """What an executed notebook computes: its code, less the settings."""
+    with suppress(*_DAMAGE):
+        cells = [cell for cell in read_json(notebook)["cells"] if cell["cell_type"] == "code"]
+        settings = {"parameters", "injected-parameters"}
+        return [
+            "".join(cell["source"]) for cell in cells if settings.isdisjoint(cell["metadata"].get("tags", ()))
+        ]
+    return None
+
+
+def causes(a: Path, b: Path) -> Sections:
+    """The settings, versions and data that differ, as far as both folders record them."""
+    runs = one, two = provenance_of(a), provenance_of(b)
+    if not (one["config"] and two["config"]):
+        return {}
+    by_study = [run["settings_by_study"] for run in runs]
+    shared = [study for study in by_study[0] if study in by_study[1]]
+    keys = [dict.fromkeys(key for study in shared for key in _flat(own[study])) for own in by_study]
+    quick = [{"quick": [study for study in shared if study in run["quick"]]} for run in runs]
+    versions = [run["versions"] | {"platform": run.get("platform")} for run in runs]
+    code = [f"{study}: the notebook's code differs" for study in shared if _is_edited(a / study, b / study)]
+    if one.get("library_digest") != two.get("library_digest"):
+        code.append("the library's code differs")
+    digests = [run["data_digests"] for run in runs]
+    data = [
+        f"{name}: the recordings differ"
+        for name, own in digests[0].items()
+        if digests[1].get(name, own) != own
+    ]
+    deviations = [{"records that miss our pins": run["deviations"]} for run in runs]
+    return {
+        "Studies": list(_unshared(*by_study)),
+        "Settings": [*changed_settings(*by_study), *_changed(*quick), *_unshared(*keys)],
+        "Versions": [*_changed(*versions), *_unshared(*versions), *code],
+        "Data": [*data, *_unshared(*digests), *_changed(*deviations)],
+    }
+
+
+def _is_edited(a: Path, b: Path) -> bool:
+    one, two = _code(a / "notebook.ipynb"), _code(b / "notebook.ipynb")
+    return bool(one and two and one != two)
+
+
+def _moved(old: str, new: str) -> str:
+    """
+    >>> _moved("0.9", "0.85"), _moved("", "detector")
+    ('0.9 → 0.85 (-0.05)', 'none → detector')
+    """
+    with suppress(ValueError):
+        return f"{old} → {new} ({float(new) - float(old):+.3g})"
+    return f"{old or 'none'} → {new or 'none'}"
+
+
+def _by_name(table: Table, keys: tuple[str, ...]) -> dict[str, Row]:
+    named: dict[str, Row] = {}
+    for row in table.rows.values():
+        name = " ".join(row[key] for key in keys if row.get(key, "none") != "none")
+        while name in named:
+            name += "'"
+        named[name] = row
+    return named
+
+
+def _claims(a: Table, b: Table, heading: str, keys: tuple[str, ...], outcome: str) -> Sections:
+    """Rows are matched by name, so that a new claim or cohort does not move the others."""
+    one, two = _by_name(a, keys), _by_name(b, keys)
+    outcomes, values, lesser = [], [], dict[str, list[str]]()
+    for name in (name for name in one if name in two):
+        old, new = one[name], two[name]
+        moved = [c for c in a.columns if c in b.columns and not cells_agree(old[c], new[c])]
+        if outcome in moved:
+            outcomes.append(f"{name}: {old[outcome]} → {new[outcome]}")
+        if headline := [f"{c} {_moved(old[c], new[c])}" for c in _HEADLINE if c in moved]:
+            values.append(f"{name}: {'; '.join(headline)}")
+        elif moved and outcome not in moved:
+            lesser.setdefault(", ".join(moved), []).append(name)
+    values += [f"no more than {columns} changed in: {_some(names)}" for columns, names in lesser.items()]
+    return {heading: [*outcomes, *_unshared(one, two)], f"Values behind the {heading.lower()}": values}
+
+
+def _table(a: Table, b: Table) -> str:
+    notes = [f"columns {line}" for line in _unshared(a.columns, b.columns)]
+    if len(a.rows) != len(b.rows):
+        notes.append(f"{len(a.rows)} → {len(b.rows)} rows")
+    elif cells := list(differing_cells(a, b)):
+        place, column, old, new = cells[0]
+        count = f"{len(cells)} cells differ, first" if cells[1:] else "1 cell differs,"
+        notes.append(f"{count} at {place}, column {column}: {_moved(old, new)}")
+    return "; ".join(notes)
+
+
+def results(a: Path, b: Path) -> Sections:
+    """The conclusions, verdicts and their values that moved, and then any other table that did."""
+    names = table_names(a), table_names(b)
+    pairs = {name: (Table.read(a / name), Table.read(b / name)) for name in names[0] if name in names[1]}
+    sections: Sections = {}
+    for name, layout in _OF_CLAIMS.items():
+        if name in pairs:
+            one, two = pairs.pop(name)
+            sections |= _claims(one, two, *layout)
+    others = [f"{name}: {note}" for name, pair in pairs.items() if (note := _table(*pair))]
+    return sections | {"Tables": [*others, *_unshared(*names)]}
+
+
+def replacement_notice(config: Config, workdir: Path) -> str:
+    """What to say before a run that will replace results made with other settings, or ""."""
+    try:
+        plan = Plan(config, workdir)
+    except InputError:  # the run itself will report it
+        return ""
+    folder, earlier, lines = workdir / plan.folder, {}, []
+    for study in plan.studies:
+        with suppress(*_DAMAGE):
+            manifest = read_json(workdir / plan.manifest(study))
+            earlier[study] = dict(manifest["settings"])
+            if config["quick"] and manifest["conclusions"]:
+                lines = ["quick: false → true"]
+    with suppress(*_DAMAGE):
+        sheet = read_json(folder / "provenance.json")["config"]["data"]
+        if earlier and Path(sheet).resolve() != Path(config["data"]).resolve():
+            lines.append(f"data: {sheet} → {config['data']}")
+    if not (lines := changed_settings(earlier, {study: plan.settings(study) for study in earlier}) + lines):
+        return ""
+    return (
+        f"This run replaces results in {folder} that were made with other settings: {_some(lines)}.\n"
+        f"To keep both, copy that folder before such a run, or give each run its own --workdir. "
+        f"`hrvrepro compare OTHER {shlex.quote(str(folder))}` then says what moved."
+    )

@@ -1,0 +1,36 @@
+"""A mirror is a folder or base URL that stands in for the publishers' sites."""
+
+import os
+import re
+from pathlib import Path
+
+from hrvrepro_runner.downloads.catalog import PublicData
+
+
+def is_url(place: str) -> bool:
+    return place.lower().startswith(("http://", "https://"))
+
+
+def without_password(place: str) -> str:
+    return re.sub(r"(?<=://).*@", "", place)
+
+
+def mirror_in_use(mirror: str | None) -> str:
+    """The given mirror or else the environment's, as a URL or an absolute path. Empty if there is none."""
+    mirror = mirror or os.environ.get("HRVREPRO_MIRROR", "")
+    if mirror.startswith("file://"):
+        from urllib.request import url2pathname
+
+        mirror = url2pathname(mirror.removeprefix("file://"))
+    if not mirror or "://" in mirror:
+        return mirror.rstrip("/")
+    return str(Path(mirror).expanduser().resolve())
+
+
+def place_in(mirror: str, data: PublicData) -> str:
+    return f"{mirror}/{data.folder}" if "://" in mirror else str(Path(mirror, data.folder))
+
+
+def can_lack(mirror: str, data: PublicData) -> bool:
+    """Whether a run may go on without this data set. A mistyped folder is no mirror."""
+    return data.optional and bool(mirror) and (is_url(mirror) or Path(mirror).is_dir())

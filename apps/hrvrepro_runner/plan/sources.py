@@ -1,0 +1,115 @@
+"""The data sets of a run, and the ways in which beats are taken from them."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from hrvrepro_runner.downloads.cache import receipt_path
+from hrvrepro_runner.downloads.catalog import PUBLIC
+from hrvrepro_runner.plan.config import Config
+from hrvrepro_runner.storage import digest_of
+
+REFERENCE = "reference"
+# In a detector's place: no beats, only a sample sheet's rows and the digests of their files.
+SHEET = "sheet"
+PEERS = ("sleepecg", "neurokit2", "xqrs")
+_TAKEN = ("public", "simulated", "reference", "by_hand", "mitdb", "nstdb", "gudb", "eegmat")
+
+
+@dataclass(frozen=True)
+class Source:
+    """`layout` is sheet, gudb, eegmat or office for a cohort, and wfdb for annotated records.
+
+    `made_by_rule` is the file that shows it to be fetched or simulated. A user's data has none.
+    `public` names the public data sets that it is made from.
+    """
+
+    name: str
+    layout: str
+    path: str
+    made_by_rule: list[str] = field(default_factory=list)
+    simulated: bool = False
+    annotator: str = "atr"
+    public: tuple[str, ...] = ()
+
+    @property
+    def has_ecg(self) -> bool:
+        return self.layout not in ("gudb", "office")
+
+
+@dataclass(frozen=True)
+class Detection:
+    """The beats of one source by one detector, or by none: `REFERENCE` takes what the files hold."""
+
+    source: Source
+    detector: str
+    fs_hz: float | None = None
+
+    @property
+    def tag(self) -> str:
+        """A file name that differs whenever the beats could."""
+        rate = f"-{self.fs_hz:.10g}hz" if self.fs_hz else ""
+        digest = f"-{digest_of([self.detector, {}])[:8]}" if ":" in self.detector else ""
+        return self.detector.replace(":", ".") + rate + digest
+
+    @property
+    def is_outside(self) -> bool:
+        return self.detector in PEERS or ":" in self.detector
+
+
+def folder_name(text: str, taken: tuple[str, ...] = _TAKEN) -> str:
+    """A user's name for their data, less what Snakemake or a file system would read as syntax."""
+    name = re.sub(r'[{}<>:"/\\|?*\x00-\x1f]', "_", text).strip(". ") or "data"
+    while name.lower() in taken:
+        name += "_own"
+    return name
+
+
+def run_name(config: Config) -> str:
+    return (
+        config["data"]
+        if config["data"] in ("public", "simulated")
+        else folder_name(Path(config["data"]).stem)
+    )
+
+
+def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
+    """The cohorts, and the standard annotated databases with arrhythmia first."""
+    cache = Path(config["cache_dir"]).expanduser()
+
+    def public(name: str) -> Source:
+        data = PUBLIC[name]
+        return Source(
+            name,
+            data.layout,
+            (cache / data.folder).as_posix(),
+            [receipt_path(cache, data).as_posix()],
+            public=(name,),
+        )
+
+    def simulated(name: str, layout: str) -> Source:
+        folder = f"results/simulated/inputs/{name}"
+        listing = f"{folder}/listing.csv"
+        return Source(name, layout, listing if layout == "sheet" else folder, [listing], simulated=True)
+
+    if config["data"] == "public":
+        folder = "results/public/inputs/mitdb_noise"
+        noisy = Source("mitdb_noise", "wfdb", folder, [f"{folder}/listing.csv"], public=("mitdb", "noise"))
+        cohorts = [public("gudb"), public("eegmat"), public("office")]
+        databases = [public("mitdb"), noisy, public("nstdb")]
+    elif config["data"] == "simulated":
+        cohorts = [simulated("simulated", "sheet")]
+        databases = [simulated("simulated_arrhythmia", "wfdb"), simulated("simulated_noise", "wfdb")]
+    else:
+        cohorts, databases = [Source(run_name(config), "sheet", config["data"])], []
+    return cohorts, databases
+
+
+def own_databases(folders: list[str], annotator: str, others: list[Source]) -> list[Source]:
+    own: list[Source] = []
+    for folder in map(Path, folders):
+        # PhysioNet keeps each database in a folder named after its version.
+        text = folder.parent.name if re.fullmatch(r"[\d.]+", folder.name) else folder.name
+        name = folder_name(text, (*_TAKEN, *(source.name.lower() for source in others + own)))
+        own.append(Source(name, "wfdb", str(folder), annotator=annotator))
+    return own

@@ -1,0 +1,1 @@
+"""The figures that no one paper draws: conclusions, the overview and sweeps."""

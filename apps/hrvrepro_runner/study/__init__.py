@@ -1,0 +1,1 @@
+"""A paper's files, and what runs while its notebook does."""

@@ -1,0 +1,251 @@
+"""A notebook's link to the pipeline: its settings and inputs, and the place for what it makes."""
+
+import json
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import chdir
+from functools import cached_property
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from hrvrepro import cohorts as cohort
+from hrvrepro.errors import InputError
+from hrvrepro.files import write_text
+from hrvrepro.memory import forget
+from hrvrepro.stats.conclusions import COLUMNS
+from hrvrepro.stats.evidence import Evidence, Result
+from hrvrepro.stats.verdicts import claims_table
+from hrvrepro.study_settings import StudySettings
+from hrvrepro_runner.plan.code import code_digest
+from hrvrepro_runner.plan.config import resolve
+from hrvrepro_runner.plan.launch import launch
+from hrvrepro_runner.plan.plan import Plan
+from hrvrepro_runner.plan.schemas import advice
+from hrvrepro_runner.report import tables
+from hrvrepro_runner.report.markup import render
+from hrvrepro_runner.storage import read_json, write_json
+from hrvrepro_runner.study import definitions as loading
+from hrvrepro_runner.study import parameters
+from hrvrepro_runner.study.claim_readings import Concluder, effects_table, readings_table
+from hrvrepro_runner.study.input_loader import Loader
+from hrvrepro_runner.study.inputs import Inputs
+from hrvrepro_runner.study.papers import papers
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from hrvrepro_runner.report.drawing import Drawer
+
+JOB = "HRVREPRO_JOB"
+_ROWS_KEPT, _LONGEST_SHOWN, _HEAD = 125, 24, 8
+
+
+def _work_folder(name: str) -> Path:
+    here, marks = Path.cwd(), ("Snakefile", ".snakemake", f"notebooks/{name}/paper.yaml")
+    return next((f for f in (here, *here.parents) if any((f / mark).exists() for mark in marks)), here)
+
+
+def _plain(content: Any) -> Any:
+    """As strict JSON holds it: a number that is not finite becomes None."""
+    return json.loads(json.dumps(content, default=lambda value: value.item()), parse_constant=lambda _: None)
+
+
+class Study:
+    """One run of a notebook.
+
+    `settings` overrides the notebook's parameters and config.yaml, as in `{"recordings.max_gap_s": 3}`.
+    `namespace` is the notebook's `globals()`: its parameters are read from there and set to their final
+    values, and its definitions are used as they stand in the kernel.
+
+    Run by hand, it first has the pipeline make the beats that it needs, and it writes to
+    results/by_hand, so that the pipeline's results stay as they are.
+    """
+
+    def __init__(
+        self, name: str, data: str, settings: Mapping[str, Any], namespace: dict[str, Any] | None = None
+    ) -> None:
+        forget()
+        job = json.loads(os.environ.get(JOB, "{}"))
+        self.name = name = job.get("study", name)
+        self._workdir = Path.cwd() if job else _work_folder(name)
+        with chdir(self._workdir):
+            if not (paper := papers(self._workdir).get(name)):
+                raise InputError(
+                    f"there is no notebooks/{name}/paper.yaml in {self._workdir}: start the notebook in its "
+                    f"work folder, or check its name ({advice(name, papers(self._workdir))})"
+                )
+            layers = [read_json(Path(job["config"]))] if job else []
+            layers += parameters.layers(paper, namespace or {}, settings)
+            # A notebook of the first release passes no namespace, and ends with its verdicts.
+            layers += [{"quick": True}] if namespace is None else []
+            self._config = resolve(*layers, {"data": str(data), "studies": [name]})
+            self._plan = plan = Plan(self._config)
+            self._files = job.get("reads") or plan.inputs(name)
+            if self._files and not job:
+                launch(
+                    self._config | {"sweeps": {}},
+                    self._workdir,
+                    ["study_inputs", "--cores", "all"],
+                    lock_wait_s=600,
+                )
+        self._paper, self.published = paper, paper.published
+        self._made, self._is_finished = set[str](), False
+        self.settings = StudySettings.of_study(name, self._config)
+        self.folder = self._workdir / job.get("folder", f"results/by_hand/{plan.name}/{name}")
+        if namespace is not None:
+            namespace.update(self._config[name])
+        self._definitions = vars(loading.definitions(paper)) if namespace is None else namespace
+        self._manifest: dict[str, Any] = {
+            "format": 2, "study": name, "published": self.published, "settings": plan.settings(name),
+            "claims": [], "conclusions": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
+            "figures": [], "labels": paper.labels,
+        }  # fmt: skip
+
+    @cached_property
+    def _loader(self) -> Loader:
+        configs = self._plan.configs(self.name)
+        return Loader(self._plan, self.name, configs, self._files, self._definitions, self._workdir)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        """The cohorts and annotated databases that paper.yaml asks for."""
+        return self._loader.inputs(self._config)
+
+    @cached_property
+    def draw(self) -> ModuleType:
+        """The paper's figures.py."""
+        live = ModuleType(self.name)
+        vars(live)["__getattr__"] = self._definition
+        return loading.figures(self._paper, live)
+
+    def _definition(self, name: str) -> Any:
+        if name not in self._definitions:
+            raise AttributeError(
+                f"{self._paper.notebook.name} has not defined {name}: run the cell that does"
+            )
+        return self._definitions[name]
+
+    def _caption(self, kind: str, name: str) -> str:
+        caption = " ".join([self.published[kind].get(name, name), *self.inputs.missing])
+        return f"Simulated data. {caption}" if self.inputs.simulated else caption
+
+    def _show(self, table: pd.DataFrame, caption: str, most_rows: int | None = None) -> None:
+        from IPython.display import HTML, display
+
+        shown = tables.in_words(tables.cells(table, most_rows), self._paper.labels)
+        display(HTML(render("table.html", table=shown, caption=caption)))
+
+    def table(self, name: str, table: pd.DataFrame) -> None:
+        """Save a table as CSV, Markdown and LaTeX, and show it, or its head if it is long."""
+        self._made.add(name)
+        tables.save(table, self.folder / name, self._caption("tables", name), self._paper.labels)
+        self._manifest["tables"][name] = tables.cells(table, _ROWS_KEPT)
+        self._show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
+
+    @cached_property
+    def _drawer(self) -> "Drawer":
+        from hrvrepro_runner.report.drawing import Drawer
+
+        store = self.folder.parent / ".figures" / self.name
+        return Drawer(store, code_digest("study"), in_background=JOB in os.environ)
+
+    def _figure(self, name: str, figure: "Figure", caption: str, simulated: bool) -> None:
+        from IPython.display import Image, display
+
+        self._made.add(name)
+        place = display(f"{name}.png", display_id=True)
+
+        def show() -> None:
+            if place:
+                place.update(Image((self.folder / f"{name}.png").read_bytes(), alt=caption))
+
+        self._drawer.save(figure, self.folder / name, simulated, show)
+        if self._is_finished:
+            self._drawer.finish()
+
+    def figure(self, name: str, figure: "Figure") -> None:
+        """Save a figure as PNG and PDF, and show it."""
+        self._manifest["figures"].append(name)
+        self._figure(name, figure, self._caption("figures", name), self.inputs.simulated)
+
+    def note(self, sentence: str) -> None:
+        """Say something of this run, both here and in the terminal."""
+        print(sentence)
+        self._manifest.setdefault("notes", []).append(sentence)
+
+    def recordings(self, left_out: list[dict[str, str]], quality: pd.DataFrame | None = None) -> None:
+        """Report each recording's suspect beats, and the subjects that had to be left out.
+
+        A study that reads a sheet itself gives its own `quality`. A row of `left_out` that has a
+        `condition` stands for that recording alone.
+        """
+        subjects = {one.name: len(one.subjects) for one in self.inputs.cohorts}
+        if quality is None:
+            quality = cohort.quality_table(self.inputs.cohorts)
+        self.table("quality", quality)
+        self.table("left_out", pd.DataFrame(left_out, columns=["dataset", "subject", "reason"]))
+        flagged = quality.loc[quality.flagged, ["dataset", "subject", "condition"]]
+        self._manifest["subjects"] = subjects or quality.groupby("dataset").subject.nunique().to_dict()
+        self._manifest |= {"left_out": left_out, "flagged": flagged.to_dict("records")}
+
+    def misprints(self, values: Mapping[str, Mapping[str, Any]]) -> None:
+        """Fill each misprint's text with the values computed for it. One without values needs other data."""
+        rows = [
+            {"misprint": entry["what"], "computation": entry["shown"].format(**values[key])}
+            for key, entry in self.published["misprints"].items()
+            if key in values
+        ]
+        self._manifest["misprints"] = rows
+        self.table("misprints", pd.DataFrame(rows))
+
+    def _conclusions(self, evidence: list[Evidence]) -> list[dict[str, Any]]:
+        from hrvrepro_runner.report.figures.conclusions import figures_of
+
+        found = _plain(
+            Concluder(self._paper, self._config, self._loader, self._definitions).conclusions(evidence)
+        )
+        shown = pd.DataFrame(found, columns=COLUMNS, dtype=object)
+        self._show(
+            shown[["claim", "conclusion", "supporting", "readings", "hangs_on", "sham", "detail"]],
+            "Conclusions.",
+        )
+        for name, table in (("readings", readings_table(found)), ("effects", effects_table(found))):
+            write_text(self.folder / f"{name}.csv", tables.csv_text(table))
+        for row in found:
+            figures = figures_of(row, self.published["claims"], self._manifest["claims"])
+            row["figures"] = {name: caption for name, (_, caption) in figures.items()}
+            for name, (figure, caption) in figures.items():
+                self._figure(name, figure, caption, row["conclusion"] == "simulated")
+        return found
+
+    def conclude(self, evidence: Result | Iterable[Evidence] = ()) -> None:
+        """Give each claim its verdicts and its conclusion, and record the study as finished."""
+        evidence = evidence.evidence if isinstance(evidence, Result) else list(evidence)
+        missing = self.inputs.missing
+        tested = dict.fromkeys(found.id for found in evidence if found.sample)
+        absent = [Evidence(id, "none", untestable=sentence) for id in tested for sentence in missing]
+        exclude = self.settings.recordings.exclude_flagged
+        claims = claims_table(self.name, self.published, [*evidence, *absent], exclude)
+        self._manifest["claims"] = json.loads(claims.to_json(orient="records", double_precision=15))
+        self._manifest |= {"simulated": self.inputs.simulated, "data_digests": self._loader.data_digests()}
+        self._manifest |= {
+            "missing": missing,
+            "deviations": self._loader.deviations(),
+            "quick": self._config["quick"],
+        }
+        for pattern in ("readings.csv", "effects.csv", "forest_*.p??", "curve_*.p??"):
+            for stale in self.folder.glob(pattern):
+                if stale.stem not in self._made:
+                    stale.unlink()
+        if len(claims):
+            self._show(
+                claims[["claim", "dataset", "published", "ours", "p_value", "verdict", "detail"]], "Verdicts."
+            )
+            if not self._config["quick"]:
+                self._manifest["conclusions"] = self._conclusions(evidence)
+        self._drawer.finish()
+        self._is_finished = True
+        write_json(self.folder / "study.json", self._manifest, indent=None)

@@ -1,0 +1,1 @@
+"""For a user's own files: readers, sample sheets, `hrvrepro analyze` and the live monitor."""

@@ -1,0 +1,1 @@
+"""`hrvrepro analyze`: all measures of one recording."""

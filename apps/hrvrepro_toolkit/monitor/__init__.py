@@ -1,0 +1,1 @@
+"""The live monitor, which shows the streaming chain on a phone."""

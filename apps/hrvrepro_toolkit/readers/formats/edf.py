@@ -1,0 +1,75 @@
+"""EDF, EDF+ and their 24-bit form BDF. The patient and recording fields are never looked at."""
+
+import re
+import warnings
+from contextlib import suppress
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hrvrepro.errors import InputError
+from hrvrepro.signals import Floats, Recording, WallClock
+from hrvrepro_toolkit import limits
+from hrvrepro_toolkit.readers.meaning import channels
+from hrvrepro_toolkit.readers.meaning.refusals import choose_ecg
+from hrvrepro_toolkit.readers.options import Options
+from hrvrepro_toolkit.readers.series.waveform import recording, stated_rate_hz, with_gaps
+
+
+def read_edf(path: Path, options: Options) -> Recording:
+    """The pauses of a discontinuous file become NaN."""
+    import edfio
+
+    with path.open("rb") as file:
+        head = file.read(256)
+    limits.check_columns(int(head[252:256]))
+    is_bdf = head.startswith(b"\xff")
+    notes = ["BDF file" if is_bdf else "EDF file"]
+    with warnings.catch_warnings(record=True) as complaints:
+        warnings.simplefilter("always")
+        edf: Any = (edfio.read_bdf if is_bdf else edfio.read_edf)(path, header_encoding="latin-1")
+        if int(head[236:244]) > edf.num_data_records:
+            notes.append(f"cut short: {edf.num_data_records} of {int(head[236:244])} data records are there")
+        names = [_name(signal.label, signal.transducer_type) for signal in edf.signals]
+        signal = edf.signals[choose_ecg(names, options, notes)]
+        fs_hz = stated_rate_hz(signal.sampling_frequency, options, notes)
+        per_record = signal.samples_per_data_record
+        limits.check_ecg(edf.num_data_records * per_record, fs_hz)
+        complaints.clear()
+        ecg = signal.data
+        if complaints:
+            notes.append("the header's calibration is unusable, so the values are in digital units")
+    if head[195:197] == b"+D":
+        offsets = np.rint(_onsets_s(edf) * signal.sampling_frequency)
+        missing = np.diff(offsets) - per_record
+        if (missing < -1).any():
+            raise InputError(f"data record {missing.argmin() + 2} starts before the one before it ends.")
+        ecg = with_gaps(ecg, np.arange(1, len(offsets)) * per_record, missing * (missing > 1), fs_hz)
+    return recording(ecg, fs_hz, signal.physical_dimension, signal.label, notes, _start(edf, head))
+
+
+def _name(label: str, transducer: str) -> str:
+    """The transducer tells what a channel such as `CH1` is."""
+    if channels.is_ecg(label) or channels.is_other_signal(label):
+        return label
+    if channels.says_ecg(transducer) and not channels.is_other_signal(re.sub("(?i)e[ck]g", "", transducer)):
+        return f"{label} (ECG)"
+    return f"{label} (PPG)" if channels.says_pulse(transducer) else label
+
+
+def _start(edf: Any, head: bytes) -> WallClock:
+    """A file made anonymous has the date 01.01.85, and may have lost the time too."""
+    with suppress(Exception), warnings.catch_warnings(action="ignore"):
+        day, month, year = map(int, head[168:176].split(b"."))
+        if (day, month, year) == (1, 1, 85):
+            return edf.starttime if edf.starttime != time(0) else None
+        return datetime.combine(date(year + (1900 if year >= 85 else 2000), month, day), edf.starttime)
+    return None
+
+
+def _onsets_s(edf: Any) -> Floats:
+    """When each data record starts. edfio has no public way to these annotations."""
+    records = edf._timekeeping_signal.digital.reshape(edf.num_data_records, -1)
+    return np.array([float(re.split(b"[\x14\x15]", record.tobytes(), maxsplit=1)[0]) for record in records])

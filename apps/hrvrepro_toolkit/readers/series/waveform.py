@@ -1,0 +1,54 @@
+"""Put ECG samples on an even grid, with NaN where time passed unrecorded."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hrvrepro.errors import InputError
+from hrvrepro.signals import Floats, Recording, WallClock
+from hrvrepro_toolkit import limits
+from hrvrepro_toolkit.readers.options import Options
+
+
+def stated_rate_hz(stated_hz: float, options: Options, notes: list[str]) -> float:
+    """The rate that a header states, unless the user overrules it."""
+    if options.fs is None or options.fs == stated_hz:
+        notes.append(f"{stated_hz:g} Hz, from the header")
+        return float(stated_hz)
+    notes.append(f"{options.fs:g} Hz, from --fs, in place of the header's {stated_hz:g} Hz")
+    return options.fs
+
+
+def with_gaps(ecg: Floats, rows: ArrayLike, missing: ArrayLike, fs_hz: float) -> Floats:
+    """Insert `missing[i]` NaN before sample `rows[i]`."""
+    before, counts = np.asarray(rows, dtype=np.int64), np.rint(np.asarray(missing, dtype=float))
+    if not counts.any():
+        return ecg
+    if not counts.sum() <= max(limits.MAX_PADDING, len(ecg)):
+        raise InputError(
+            f"time jumps by {counts.max() / fs_hz / 3600:.3g} h after sample {before[counts.argmax()]}, so "
+            "the recording would be nearly all gap. Mend the time there, or split the file."
+        )
+    limits.check_ecg(len(ecg) + counts.sum(), fs_hz)
+    lengths = np.column_stack([np.diff(before, prepend=0), counts.astype(np.int64)]).ravel()
+    present = np.repeat(np.arange(len(lengths) + 1) % 2 == 0, np.r_[lengths, len(ecg) - before[-1]])
+    padded = np.full(len(present), np.nan)
+    padded[present] = ecg
+    return padded
+
+
+def recording(
+    ecg: Floats, fs_hz: float, unit: str, channel: str, notes: list[str], clock: WallClock
+) -> Recording:
+    """Check the samples, and note the gaps."""
+    limits.check_ecg(len(ecg), fs_hz)
+    ecg = np.require(ecg, dtype=float, requirements=["C", "W"])
+    missing = ~np.isfinite(ecg)
+    if missing.all():
+        raise InputError(
+            "the ECG channel holds no samples. If another channel is an ECG, name it with --channel."
+        )
+    if missing.any():
+        ecg[missing] = np.nan
+        n_gaps = np.count_nonzero(missing[1:] > missing[:-1]) + missing[0]
+        notes.append(f"{n_gaps} gap(s), {np.count_nonzero(missing) / fs_hz:.3f} s in all")
+    return Recording(ecg, float(fs_hz), unit.strip(), channel, tuple(notes), clock)

@@ -1,0 +1,1 @@
+"""The sample sheet, which lists a study's recordings."""

@@ -1,1 +1,0 @@
-"""Fetch, verify and list cohorts of recordings."""

@@ -1,1 +1,0 @@
-"""The streaming chain, and the monitor that shows it on a phone."""

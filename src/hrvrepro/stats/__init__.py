@@ -1,0 +1,8 @@
+"""Tests of claims, effect sizes, and the rule that gives each claim a conclusion.
+
+__init__.pyi lists the public names, and each is imported when it is first used.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,9 @@
+from .effects import Sample as Sample
+from .effects import pool as pool
+from .evidence import METRIC_COLUMNS as METRIC_COLUMNS
+from .evidence import Evidence as Evidence
+from .evidence import Result as Result
+from .evidence import Tests as Tests
+from .evidence import medians as medians
+from .verdicts import ALPHA as ALPHA
+from .verdicts import holm as holm

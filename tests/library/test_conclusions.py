@@ -1,0 +1,316 @@
+"""Pooled effects against plain loops, the rule at its edges, readings, shams and calibration."""
+
+from collections import Counter
+from dataclasses import replace
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hearts import PAPERS, Run, defaults, heart, segment, tones
+from scipy import stats
+
+from benchmarks import calibration
+from hrvrepro.signals import Beats, RRSeries
+from hrvrepro.stats.conclusions import conclusion_of, hangs_on, judge, pooled_row, printed_row
+from hrvrepro.stats.effects import Pooled, Sample, pool, resampled
+from hrvrepro.stats.evidence import Evidence
+from hrvrepro.stats.readings import SHARED_CHOICES, Distinct, distinct_claims
+from hrvrepro.study_settings import StudySettings
+
+STATISTICS = StudySettings({"seed": 3, "resamples": 60})
+KINDS = ("paired", "groups", "correlation", "alike")
+
+
+def sample(kind, x, y=None, **rule):
+    nobody = np.zeros(len(x), dtype=bool)
+    return Sample(
+        kind, np.asarray(x, float), np.asarray(nobody if y is None else y, float), nobody, nobody, **rule
+    )
+
+
+def drawn(kind, n, rng):
+    """With ties, and with values at the null."""
+    x = rng.integers(-3, 9, n)
+    y = np.arange(n) % 3 == 0 if kind == "groups" else x + rng.integers(0, 9, n)
+    return sample(kind, x, y, null=1, quantile=0.8)
+
+
+def plain_effect(kind, x, y):
+    if kind == "paired":
+        changes = x[x != 1] - 1
+        ranks = stats.rankdata(abs(changes))
+        return (ranks[changes > 0].sum() - ranks[changes < 0].sum()) / ranks.sum()
+    if kind == "groups":
+        return np.mean([np.sign(a - b) for a in x[y == 0] for b in x[y == 1]])
+    return stats.spearmanr(x, y).statistic if kind == "correlation" else np.quantile(x, 0.8)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_pooling_equals_a_plain_bootstrap_within_cohorts(kind):
+    cohorts, effects = [drawn(kind, n, np.random.default_rng(n)) for n in (10, 20)], []
+    for index, one in enumerate(cohorts):
+        everyone = np.arange(len(one.x))
+        strata = [everyone[one.y == side] for side in (0, 1)] if kind == "groups" else [everyone]
+        picks = [
+            own[np.random.default_rng([3, 2 * index + side]).integers(len(own), size=(60, len(own)))]
+            for side, own in enumerate(strata)
+        ]
+        effects.append([plain_effect(kind, one.x[at], one.y[at]) for at in (everyone, *np.hstack(picks))])
+    effect, *others = np.average(effects, axis=0, weights=[10, 20])
+    found = pool([*cohorts, sample(kind, [])], STATISTICS)
+    expected = (30, effect, *np.percentile(others, [2.5, 97.5]))
+    assert (found.n, found.effect, found.effect_low, found.effect_high) == pytest.approx(expected)
+
+
+def test_the_effect_in_natural_units():
+    assert pool([sample("paired", [1, 2, 9]), sample("paired", [10, 11])], STATISTICS).ours == 9
+    groups = [sample("groups", [5, 1], [0, 1]), sample("groups", [1, 2, 3, 9], [0, 1, 1, 1])]
+    assert pool(groups, STATISTICS).ours == pytest.approx((2 * 4 - 4 * 2) / 6)
+
+
+@pytest.mark.parametrize(
+    ("fewest", "build"),
+    [
+        (6, lambda n: sample("paired", range(1, n + 2), null=1)),
+        (5, lambda n: sample("correlation", range(n), range(n))),
+        (8, lambda n: sample("groups", -np.arange(n), np.arange(n) >= 3)),
+        (6, lambda n: sample("alike", np.ones(n), null=2)),
+        (17, lambda n: sample("alike", np.ones(n), null=2, quantile=0.8)),
+    ],
+)
+def test_subjects_too_few_for_p_under_5_percent_neither_support_nor_contradict(fewest, build):
+    few, enough = (pooled_row({"direction": "up"}, [build(n)], STATISTICS) for n in (fewest - 1, fewest))
+    assert (few["supports"], few["contradicts"], enough["supports"]) == (False, False, True)
+    assert np.isnan(few["detectable"])
+    assert not enough["detectable"] > 1
+
+
+def test_a_cohort_whose_values_differ_only_by_rounding_is_not_pooled():
+    flat, rising = (
+        sample("correlation", 1e-14 * np.arange(5), range(5)),
+        sample("correlation", range(9), range(9)),
+    )
+    assert pool([flat, rising], STATISTICS).effect == pytest.approx(1)
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+def test_the_detectable_effect_is_2_8_times_the_spread_over_all_arrangements(kind):
+    ranks, once = np.arange(1, 7), StudySettings({"seed": 0, "resamples": 1})
+    if kind == "paired":
+        outcomes = [sample(kind, ranks * signs) for signs in product([-1, 1], repeat=6)]
+    else:
+        others = ranks > 2 if kind == "groups" else ranks
+        outcomes = [sample(kind, ranks, order) for order in set(permutations(others))]
+    spread = np.std([resampled(one, once)[0] for one in outcomes])
+    assert pool(outcomes[:1] * 9, once).detectable == pytest.approx(2.8016 * spread / 3)
+
+
+@pytest.mark.parametrize("kind", KINDS[:3])
+def test_the_detectable_effect_is_found_about_8_times_in_10(kind):
+    rng, statistics = np.random.default_rng(0), StudySettings({"seed": 1, "resamples": 200})
+
+    def study(n, shift):
+        x, y = rng.normal(size=n), np.arange(n) % 2 if kind == "groups" else rng.normal(size=n)
+        return sample(kind, x + shift * {"paired": 1, "groups": 1 - y, "correlation": y}[kind], y)
+
+    r = pool([study(n, 0) for n in (30, 60)], statistics).detectable
+    rho = 2 * np.sin(np.pi * r / 6)
+    # The shifts that give normal values this effect.
+    z = stats.norm.ppf((1 + r) / 2)
+    shift = {"paired": z / np.sqrt(2), "groups": z * np.sqrt(2), "correlation": rho / np.sqrt(1 - rho**2)}[
+        kind
+    ]
+    found = [pool([study(n, shift) for n in (30, 60)], statistics).effect_low > 0 for _ in range(300)]
+    assert 0.74 <= np.mean(found) <= 0.88
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "expected"),
+    [
+        (0.01, 0.2, (True, False)),
+        (0.0, 0.29, (False, True)),
+        (0.0, 0.3, (False, False)),
+        (-0.9, -0.5, (False, True)),
+        (np.nan, np.nan, (False, False)),
+    ],
+)
+def test_support_and_contradiction(low, high, expected):
+    assert judge(Pooled(effect_low=low, effect_high=high), "up") == expected
+    assert judge(Pooled(effect_low=-high, effect_high=-low), "down") == expected
+
+
+def test_a_claim_of_likeness_is_judged_by_its_margin():
+    found = [judge(Pooled(effect_low=low, effect_high=low + 1), "down", 2) for low in (0.9, 1, 2, 2.1)]
+    assert found == [(True, False), (False, False), (False, False), (False, True)]
+
+
+@pytest.mark.parametrize(
+    ("default", "supporting", "about_people", "contradicts", "expected"),
+    [
+        (True, 90, True, False, "holds"),
+        (True, 89, True, False, "depends on reading"),
+        (True, 1, True, False, "depends on reading"),
+        (False, 99, True, False, "depends on reading"),
+        (False, 10, True, True, "depends on reading"),
+        (False, 9, True, True, "fails"),
+        (False, 9, True, False, "inconclusive"),
+        (True, 90, False, False, "holds"),
+        (True, 89, False, False, "depends on reading"),
+        (False, 1, False, False, "depends on reading"),
+        (False, 0, False, False, "fails"),
+    ],
+)
+def test_the_rule_over_100_readings(default, supporting, about_people, contradicts, expected):
+    supports = [default] + [True] * (supporting - default) + [False] * (99 - supporting + default)
+    assert conclusion_of(supports, about_people, contradicts) == expected
+
+
+def test_printed_values_must_be_met_together():
+    claims = {"a": {"published": 10, "tolerance": 1}, "b": {"published": 20, "tolerance": 3}}
+    both, a = Distinct("x", "", ["a", "b"], False, "", {}), Evidence("a", "d", 10.5)
+    rows = [printed_row(both, claims, [a, Evidence("b", "d", ours)]) for ours in (22, 16)]
+    assert [(row["supports"], row["effect"]) for row in rows] == [(True, 2), (False, 4)]
+    assert not printed_row(both, claims, [a, Evidence("b", "d", 20, untestable="No data.")])["supports"]
+    row = printed_row(replace(both, members=["a"]), claims, [replace(a, interval=(9, 12))])
+    assert (row["effect"], row["effect_low"], row["effect_high"]) == (10.5, 9, 12)
+
+
+@pytest.mark.parametrize(
+    ("supports", "effects", "expected"),
+    [
+        ([1, 0, 1, 0], [0.1, 0.1, 0.9, 0.9], "b"),
+        ([1, 1, 1, 1], [0.1, 0.2, 0.8, 0.9], "a"),
+        ([1, 0, 1, 0], [0.1, np.nan, 0.9, np.nan], "b"),
+        ([0, 0, 0, 0], [0.5, 0.5, 0.5, 0.5], ""),
+    ],
+)
+def test_a_result_hangs_on_support_first_and_then_on_the_effect(supports, effects, expected):
+    readings = [{"a": a, "b": b} for a, b in product([[1], [1, 2]], [False, True])]
+    rows = [{"supports": bool(s), "effect": effect} for s, effect in zip(supports, effects, strict=True)]
+    assert hangs_on(readings, rows) == expected
+
+
+def shipped_claims(config=None):
+    return {
+        (name, claim.id): claim
+        for name, paper in PAPERS.items()
+        for claim in distinct_claims(name, paper.published, paper.parameters, config or defaults())
+    }
+
+
+def test_readings_are_the_full_grid_or_a_balanced_sample_of_at_least_100():
+    sampled = 0
+    for (study, _), claim in shipped_claims().items():
+        readings, size = claim.readings(), np.prod([len(choice.values) for choice in claim.choices.values()])
+        assert all(
+            value == (defaults()["recordings"] | defaults()[study])[k] for k, value in readings[0].items()
+        )
+        assert readings == claim.readings()
+        assert len(set(map(repr, readings))) == len(readings) >= min(size, 100)
+        sampled += len(readings) < size
+        for name, choice in claim.choices.items():
+            counts = Counter(repr(reading[name]) for reading in readings)
+            even = [len(readings) / len(choice.values)] * len(choice.values)
+            assert list(counts.values()) == pytest.approx(even, rel=0.1 * (len(readings) < size))
+        if claim.about_people:
+            assert {"detector", "correction", "exclude_flagged", "exclude_shifted"} <= set(claim.choices)
+    assert sampled
+
+
+def test_a_users_setting_becomes_the_default_and_joins_the_readings():
+    config = defaults() | {"stress_index": defaults()["stress_index"] | {"detector": "okada"}}
+    choice = shipped_claims(config)["stress_index", "i_time_falls"].choices["detector"]
+    assert (choice.default, choice.values) == ("okada", ["matched", "robust", "okada"])
+
+
+def speeding(n, by_ms=80, first=0, **more):
+    """The rest drifts down, so that its end is faster than its start."""
+    rest = tones(130, 800, step_s=0.8)
+    for i in range(first, first + n):
+        yield segment("rest", replace(rest, rr_ms=rest.rr_ms - rest.times_s / 9 + 7), subject=i, **more)
+        yield segment("task", tones(60, 800 - by_ms - i, step_s=(800 - by_ms) / 1000), subject=i, **more)
+
+
+@pytest.fixture
+def one_estimator(monkeypatch):
+    monkeypatch.setitem(SHARED_CHOICES, "estimator", ("", ["welch"]))
+
+
+def test_cohorts_are_pooled_and_a_sham_that_supports_the_claim_is_named(one_estimator):
+    cohorts = {"a": list(speeding(4)), "b": list(speeding(3))}
+    row = Run("stress_index", cohorts, shams={"calm": list(speeding(6, -80))}).results()[1]["mean_rr_falls"]
+    assert (row["conclusion"], row["n"], row["readings"], row["sham"]) == ("holds", 7, 4, "rest against rest")
+    assert [(one["dataset"], one["n"], one["effect"], one["supports"]) for one in row["effects"]] == [
+        ("a", 4, -1, False),
+        ("b", 3, -1, False),
+        ("pooled", 7, -1, True),
+        ("rest against rest", 7, -1, True),
+        ("calm", 6, 1, False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("mark", "choice"), [({"warning": "Noisy."}, "exclude_flagged"), ({"shifted": True}, "exclude_shifted")]
+)
+def test_a_conclusion_that_needs_some_subjects_left_out_hangs_on_that(mark, choice, one_estimator):
+    cohorts = {"a": [*speeding(6), *speeding(4, -200, 6, **mark)]}
+    row = Run("stress_index", cohorts).results()[1]["mean_rr_falls"]
+    assert (row["conclusion"], row["hangs_on"], row["default_supports"]) == (
+        "depends on reading",
+        choice,
+        False,
+    )
+    assert (row["n"], 2 * row["supporting"]) == (10, row["readings"])
+
+
+def test_a_conclusion_on_simulated_subjects_says_so(one_estimator):
+    row = Run("stress_index", {"a": list(speeding(6))}, simulated=True).results()[1]["mean_rr_falls"]
+    assert (row["conclusion"], row["by_rule"]) == ("simulated", "holds")
+    assert (row["effect_measure"], row["measure"]) == ("rank-biserial r", "median change (ms)")
+
+
+@pytest.mark.parametrize("study", ["qrs_detection", "ar_order", "tf_stress", "stress_index"])
+def test_a_few_odd_subjects_decide_nothing_at_any_value_of_any_choice(study, monkeypatch):
+    def each_value(claim):
+        own = [{name: value} for name, choice in claim.choices.items() for value in choice.values]
+        return [claim.default | change for change in [{}, *own]]
+
+    monkeypatch.setattr(Distinct, "readings", each_value)
+    whole = heart(130)
+    series = [
+        Beats(np.arange(0, 130, 0.81)).rr(),
+        whole.select(abs(whole.times_s - 100) > 5),
+        RRSeries.of(np.random.default_rng(0).choice([200, 800, 820, 6000], 110, p=[0.2, 0.4, 0.3, 0.1])),
+    ]
+    spans_s = {"rest": (0, 60), "task": (60, 125)}
+    odd = [
+        segment(condition, rr, *span_s, subject=i, warning="Odd.")
+        for i, rr in enumerate(series)
+        for condition, span_s in spans_s.items()
+    ]
+    rows = [row for row in Run(study, {"d": odd}).results()[1].values() if row["kind"] == "people"]
+    for row in rows:
+        has_sham = any(effect["role"] == "sham" for effect in row["effects"])
+        is_paired = study != "ar_order" and row["id"] not in ("poor_higher", "indices_agree")
+        assert has_sham == (is_paired and row["conclusion"] != "untestable")
+    assert {"inconclusive"} <= {row["conclusion"] for row in rows} <= {"inconclusive", "untestable"}
+
+
+def test_calibration_on_a_small_pool():
+    """With so few subjects the pool has an effect by chance, which is removed by mirroring it."""
+    people, design = calibration.cohorts(80, True, ["gudb"]), [("gudb", 25), ("gudb", 32)]
+    pools, claims = calibration.pools("stress_index", people), PAPERS["stress_index"].published["claims"]
+    paired, related = pools["i_time_falls"]["gudb"], pools["indices_agree"]["gudb"]
+    sides = [subject.group == "good" for subject in people[0].subjects]
+    grouped = sample("groups", paired.x, sides)
+    nulls = [
+        sample("paired", np.r_[paired.x - 1, 1 - paired.x]),
+        related,
+        sample("groups", np.tile(paired.x, 2), np.repeat([0, 1], 80)),
+    ]
+    ids = ("i_time_falls", "indices_agree", "i_time_falls")
+    for id, planted, null in zip(ids, (paired, related, grouped), nulls, strict=True):
+        _, _, covered = calibration.rates(claims[id], {"gudb": planted}, design, 200)
+        _, supported, _ = calibration.rates(claims[id], {"gudb": null}, design, 200, null is related)
+        assert supported <= 0.05
+        assert 0.9 <= covered <= 0.98

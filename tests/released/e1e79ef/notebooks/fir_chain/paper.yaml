@@ -1,0 +1,73 @@
+paper:
+  short: FIR chain (Kim 2012)
+  authors: Kim, Shin, Kim, Yoon, Kim, Lee and Eom (2012)
+  title: Estimation of Heart Rate Variability with an Android Smart Phone Platform
+
+order: 6
+data: {conditions: [rest, task]}
+settings:
+  baseline_width_hz: {type: number, minimum: 0.1, maximum: 10}
+  rr_fs_hz: rr_rate
+  dc_width_hz: {type: number, minimum: 0.005, maximum: 0.4}
+  window_s: length
+  bands_hz: bands
+
+table1: {pass_hz: 49, stop_hz: 50, fs_hz: 100, taps: &baseline 345}
+table2: {pass_hz: 1.96, stop_hz: 2, fs_hz: 4, taps: &dc 345}
+
+claims:
+  table1_taps:
+    claim: Length of the baseline filter (Table 1)
+    measure: taps
+    published: *baseline
+    tolerance: 0
+    part_of: taps
+  table2_taps:
+    claim: Length of the DC filter (Table 2)
+    measure: taps
+    published: *dc
+    tolerance: 0
+    part_of: taps
+  phone:
+    claim: The chain runs in real time on a phone
+    published: real time
+    untestable: The phone, its program and the sensor are not available. Our chain's throughput is in timings.csv.
+
+combined:
+  taps: {claim: Both filters have 345 taps (Tables 1 and 2)}
+
+assumptions:
+  - The tap count is 3.44·fs/width, made odd, which gives the printed number for both filters.
+  - The detector's search range is ours, since the paper gives none.
+  - The paper keeps only fully filtered samples (edges = drop), which uses up 86 s. We add a variant that
+    reflects the series at its ends (edges = mirror), and never put it in the paper's place.
+  - The paper shows rest and stress spectra of two subjects and claims no difference, so we test none.
+
+misprints:
+  eq2:
+    what: Eq. 2 prints fc/fc for fc/fs.
+    shown: "As printed, the filter is one tap with a gain of {printed:.0f} at every frequency. With fc/fs the
+      high-pass has a gain of {ours:.5f} at 0 Hz."
+
+labels:
+  half_gain_hz: Half gain at (Hz)
+  pass_hz: Passband edge (Hz)
+  stop_hz: Stopband edge (Hz)
+  used_up_s: Signal used up (s)
+  stream_s: Length of the stream (s)
+
+tables:
+  table1: Table 1. The filter that removes the ECG's baseline.
+  table2: Table 2. The filter that removes the mean of the RR series.
+  subjects: Band powers of each recording, with the paper's edges (drop) and ours (mirror).
+  delays: The delay of each stage of the live chain. The stress index and the spectrum each follow the beats.
+  timings: Throughput of the live chain on this machine, in chunks of one second.
+  quality: Suspect intervals, gaps and coverage of each recording.
+  left_out: Subjects left out, and why.
+  misprints: Misprints and inconsistencies.
+figures:
+  fig04: Fig. 4. Impulse and frequency response of the baseline filter.
+  fig06: Fig. 6. Impulse and frequency response of the DC filter.
+  fig07: Fig. 7. Rest and stress spectra of the two subjects with the longest recordings, unflagged ones first. Each
+    panel gives the length behind each curve. A curve is blank in any band that the table of subjects withholds,
+    since that length is too short for it.

@@ -1,0 +1,90 @@
+paper:
+  short: Stress index (Kim 2008)
+  authors: Kim, Shin, Lee and Choi (2008)
+  title: The Assessment of Dynamic Mental Stress with Wearable Heart Activity Monitoring System
+  published_in: The Transactions of the Korean Institute of Electrical Engineers 57(6), 1109–1115
+
+order: 5
+data: {conditions: [rest, task]}
+settings:
+  p: {type: integer, minimum: 1, maximum: 1000}
+  bands_hz: bands
+
+p: &p 10
+
+claims:
+  mean_rr_falls:
+    claim: Mean RR falls under stress (Fig. 4)
+    measure: median change (ms)
+    published: falls
+    test: wilcoxon
+    direction: down
+    by: claims
+  i_time_falls:
+    claim: I_time falls under stress (Fig. 6)
+    measure: median I_time
+    published: below 1
+    test: wilcoxon
+    direction: down
+    by: claims
+  i_freq_falls:
+    claim: I_freq falls under stress (Fig. 8)
+    measure: median change in HF/LF
+    published: falls
+    test: wilcoxon
+    direction: down
+    by: claims
+    readings: [estimator, detrend]
+  indices_agree:
+    claim: The time and frequency indices agree (Fig. 9)
+    measure: Spearman's rho
+    published: positive
+    test: spearman
+    direction: up
+    by: claims
+    readings: [estimator, detrend]
+  filter_order:
+    claim: The filter order p is well chosen
+    published: *p
+    untestable: The paper chose it by trial and states no criterion. The filter_order sweep shows what p trades.
+
+assumptions:
+  - The matched filter's template is learnt from each recording. The 1 Hz high-pass and the threshold are ours.
+  - The paper's spectra come from a program whose settings it does not give. Our default is Welch's method on RR
+    resampled at 4 Hz, which is a single window on recordings of up to 256 s.
+  - Spectra compare the end of the rest with an equally long start of the task.
+  - That the indices agree means a positive Spearman correlation between the two comparison indices.
+
+labels:
+  p: Filter order p (beats)
+  auc: AUC, task against rest
+  comparison_time: Comparison index, time
+  comparison_freq: Comparison index, frequency
+
+tables:
+  subjects: Each subject's indices. i_time is under stress, and a comparison index is rest minus stress.
+  table1: Table 1. Time-domain HRV of each recording. The paper defines these and prints no values.
+  table2: Table 2. Frequency-domain HRV, on equal lengths of rest and task. The paper defines these and prints no values.
+  filter: Beyond the paper. The index at this p beside plain mean RR and RMSSD, as medians over subjects.
+  quality: Suspect intervals, gaps and coverage of each recording.
+  left_out: Subjects left out, and why.
+figures:
+  fig03: Fig. 3. Beats and RR of two subjects, at rest and under stress.
+  fig04: Fig. 4. Mean RR of each subject, at rest and under stress.
+  fig05: Fig. 5. RPIAD, SRPIAD and NSRPIAD of one subject.
+  fig06: Fig. 6. I_time of each subject, which is 1 at rest by definition.
+  fig07: Fig. 7. The HRV sheet of one subject, at rest and under stress, with the values of Tables 1 and 2. The
+    spectra come from the shaded stretches, and are blank in any band that Table 2 withholds.
+  fig08: Fig. 8. I_freq (HF/LF) of each subject, on a logarithmic axis.
+  fig09: Fig. 9. Both comparison indices, rest minus stress. The paper expects both above zero. A triangle marks a
+    value beyond the axis.
+
+sweeps:
+  filter_order:
+    enabled: true
+    grid: {p: 1..60}
+  detector_rate:
+    enabled: false
+    grid:
+      fs_hz: [100, 125, 250, 360, 500]
+      detector: [wavelet, window, okada, matched, derivative, robust]

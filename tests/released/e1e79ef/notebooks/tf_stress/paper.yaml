@@ -1,0 +1,107 @@
+paper:
+  short: Time-frequency stress (Seong 2004)
+  authors: Seong et al. (2004)
+  title: The Analysis of Mental Stress using Time-Frequency Analysis of Heart Rate Variability Signal
+  published_in: J. Biomed. Eng. Res. 25(6), 581–587
+
+order: 4
+data: {conditions: [rest, task]}
+settings:
+  rr_fs_hz: rr_rate
+  method: {enum: [stft, wvd, spwvd, cwd, rihaczek, cone, aok]}
+  time_window_s: {type: number, exclusiveMinimum: 0, maximum: 120}
+  lag_window_s: {type: number, minimum: 4, maximum: 120}
+  bands_hz: seong_bands
+  rest_s: {type: number, minimum: 5, maximum: 3600}
+  task_s: {type: number, minimum: 20, maximum: 3600}
+  recovery_s: {type: number, minimum: 1, maximum: 3600}
+  edge_share: {type: number, minimum: 0.05, maximum: 0.33}
+  ar_order: {type: integer, minimum: 1, maximum: 60}
+  poor_group: {type: [string, integer]}
+  good_group: {type: [string, integer]}
+
+claims:
+  lf_hf_rises:
+    claim: LF/HF rises with the task
+    measure: median change in LF/HF
+    published: rises
+    test: wilcoxon
+    direction: up
+    readings: [time_window_s, lag_window_s, whole_rest]
+  peak_at_start:
+    <<: &peak {measure: median excess over the task's middle, published: peaks, test: wilcoxon, direction: up}
+    claim: LF/HF peaks at the task's start
+    readings: &edges [time_window_s, lag_window_s, edge_share]
+  peak_at_end:
+    <<: *peak
+    claim: LF/HF peaks at the task's end
+    readings: *edges
+  poor_higher:
+    claim: LF/HF is higher in poor performers
+    measure: difference of medians in the task
+    published: higher
+    test: mann_whitney
+    direction: up
+    readings: [time_window_s, lag_window_s]
+
+readings:
+  # A twentieth, a tenth and a fifth of the paper's 130 s protocol; then an eighth, a quarter and a half.
+  time_window_s: {label: Time window (s), values: [6.5, 13, 26]}
+  lag_window_s: {label: Lag window (s), values: [16.25, 32.5, 65]}
+  whole_rest: {label: All of the rest used, values: [false, true]}
+  edge_share: {label: Share of the task at each edge, values: [0.1, 0.17, 0.33]}
+
+assumptions:
+  - Okada's filter is known to us second-hand. Its half-width of 24 ms and its threshold are ours.
+  - The windows are 13 s in time and 32.5 s in lag, which is N/10 and N/4 of the paper's 130 s protocol.
+  - Separate recordings are transformed separately, and never across the join.
+  - A condition's LF/HF is its mean LF over its mean HF. Traces leave out instants at which a power is not positive.
+  - The task's start and end are its first and last 17%, each compared with its middle third.
+  - No trend is removed, so a step in heart rate at the task's start or end counts as LF power.
+  - Group curves are medians, since LF/HF is unbounded where HF nears zero.
+  - On EEGMAT, poor and good performers are the data set's own count quality. In the Stroop cohort they are those
+    below and above the median score.
+  - In Office Tasks, the 30 s before the task and the 10 s after it are transitions. They serve only the claims on
+    peaks and the figures, and the task is compared with the instructed rest.
+
+misprints:
+  resolution:
+    what: The LF band starts below what the task can resolve.
+    shown: "The median task here lasts {task_s:.0f} s, which is {cycles:.1f} cycles of {low_hz} Hz. Slower drift
+      falls into LF too."
+  negative:
+    what: The paper takes ratios of band powers that can be negative.
+    shown: "In {affected} of {subjects} subjects a band's power is not positive at some time, for up to
+      {most_pct:.1f}% of the time."
+
+labels:
+  task_s: Length of the task (s)
+  start_lf_hf: LF/HF at the task's start
+  middle_lf_hf: LF/HF in the task's middle
+  end_lf_hf: LF/HF at the task's end
+  negative_pct: Time with a negative power (%)
+  lowest_resolved_hz: Lowest frequency resolved (Hz)
+
+tables:
+  subjects: LF/HF and MF/(LF+HF) of each subject, and the share of time with a negative band power.
+  quality: Suspect intervals, gaps and coverage of each recording.
+  left_out: Subjects left out, and why.
+  misprints: Misprints and inconsistencies.
+figures:
+  fig01: Fig. 1. The paper's three bands, on one subject's AR spectrum.
+  fig05: Fig. 5. One series by a time-frequency distribution, the FFT and an AR model.
+  fig06: Fig. 6. That distribution as a surface, with a slice at one time and one at one frequency.
+  fig11: Fig. 11. One subject's band powers and ratios. The task is stretched to a common length. A ratio breaks
+    where a power is not positive. In an unbroken recording, bars mark the start, middle and end that the claims on
+    peaks compare.
+  fig12: Fig. 12. The group's LF/HF, as median and quartiles in steps of 2.5 s. Rest and task are drawn apart, as
+    they may be separate recordings. Where they are one recording, bars mark the start, middle and end that the
+    claims on peaks compare. In Office Tasks the time around the task is a transition, and no instructed rest.
+  fig13: Fig. 13. Poor against good performers, as median and quartiles, marked as in Fig. 12.
+
+sweeps:
+  detector_rate:
+    enabled: false
+    grid:
+      fs_hz: [100, 125, 250, 360, 500]
+      detector: [wavelet, window, okada, matched, derivative, robust]

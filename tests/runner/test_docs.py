@@ -1,0 +1,54 @@
+"""The README agrees with the reference results, and the manual's links lead somewhere."""
+
+import re
+import runpy
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from hrvrepro_runner.compare.reference import reference_folder
+from hrvrepro_runner.study.papers import papers
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_scoreboard_counts_the_reference_conclusions():
+    found = pd.read_csv(reference_folder() / "conclusions.csv")
+    readme, count = (ROOT / "README.md").read_text(encoding="utf-8"), found.conclusion.tolist().count
+    assert f"Of {len(found)} distinct claims, {count('holds')} hold and {count('fails')} fail." in readme
+    for title, own in found.groupby(
+        found.study.map(lambda study: papers()[study].published["paper"]["title"])
+    ):
+        cells = [str(sum(own.conclusion == word)) for word in ("holds", "depends on reading", "fails")]
+        assert f"*{title}* | {' | '.join(cells)} |" in readme
+
+
+def test_each_effect_in_the_findings_is_one_of_the_reference():
+    found = pd.read_csv(reference_folder() / "conclusions.csv")
+    effects = {
+        f"{row.effect:.2f}, {row.effect_low:.2f} to {row.effect_high:.2f}" for row in found.itertuples()
+    }
+    text = " ".join((ROOT / "docs/findings.md").read_text(encoding="utf-8").replace("−", "-").split())
+    quoted = set(re.findall(r"\((-?[\d.]+, -?[\d.]+ to -?\d\.\d\d)", text))
+    assert len(quoted) > 9
+    assert quoted <= effects
+
+
+def test_the_generated_pages_are_current():
+    for name, page in runpy.run_path(str(ROOT / "docs/generate.py"))["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == page(), "run `make docs`"
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name
+)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings
+            ]

@@ -1,0 +1,220 @@
+"""Every shipped sweep, run and drawn on a small grid, and the panels that figures share."""
+
+import json
+import re
+from contextlib import chdir
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.text import Text
+
+from hrvrepro.plots import style
+from hrvrepro.plots.panels import per_subject
+from hrvrepro_runner.plan import job
+from hrvrepro_runner.plan.config import resolve
+from hrvrepro_runner.plan.plan import Plan
+from hrvrepro_runner.plan.sweeps import values_of
+from hrvrepro_runner.report.drawing import fingerprint
+from hrvrepro_runner.report.figures.sweeps import sweep_figures
+from hrvrepro_runner.steps import sweep as step
+from hrvrepro_runner.study.papers import papers
+
+SHIPPED = {
+    name: own["grid"] for paper in papers().values() for name, own in paper.published["sweeps"].items()
+}
+TINY = {
+    "data": "simulated",
+    "simulation": {"subjects": 3, "fs_hz": 250, "records": 2, "record_s": 60},
+    "ar_order": {"known_spectra": 4, "peak_series": 2},
+}
+# The values that the checks below need. Any other key keeps its first, and a sweep's first key its last too.
+KEPT = {
+    "filter_order": {"p": [1, 10, 30]},
+    "ar_spectra": {"fixed_order": [2, 14], "length_s": [60, 180]},
+    "cross_terms": {
+        "time_window_share": [0.05],
+        "lag_window_share": [0.5],
+        "sigma": [1.0],
+        "analytic": [False],
+    },
+    "wavelet_readings": {"wavelet": ["db4"], "level": [7], "drop_worst": [0, 6]},
+    "detector_rate": {"fs_hz": [125, 250], "detector": ["matched", "okada"]},
+}
+
+
+def thinned(name):
+    grids = SHIPPED[name] if isinstance(SHIPPED[name], list) else [SHIPPED[name]]
+    small = []
+    for grid in grids:
+        small.append({})
+        for index, (key, given) in enumerate(grid.items()):
+            values = values_of(given, key)
+            kept = KEPT.get(name, {}).get(key, values[:1] if index else [values[0], values[-1]])
+            assert all(value in values for value in kept), f"{name} no longer sweeps {key} over {kept}"
+            small[-1][key] = kept
+    return small
+
+
+def texts_of(figure):
+    return [text.get_text() for text in figure.findobj(Text) if text.get_visible() and text.get_text()]
+
+
+def assert_fits(figure):
+    FigureCanvasAgg(figure)
+    figure.draw_without_rendering()
+    inked, page = figure.get_tightbbox(), figure.bbox_inches.padded(0.01)
+    assert page.contains(*inked.min) and page.contains(*inked.max)
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """Runs a sweep's jobs in this process, once. Gives its table, its captions and its figures."""
+    folder, done = tmp_path_factory.mktemp("sweeps"), {}
+
+    def run(name, **spec):
+        spec = spec or {"grid": thinned(name)}
+        if (key := repr([name, spec])) in done:
+            return done[key]
+        figures = {}
+        with chdir(folder), pytest.MonkeyPatch.context() as patch:
+            config = resolve(TINY, {"sweeps": {name: {"enabled": True, **spec}}})
+            plan = Plan(resolve(config, {"studies": config["sweeps"][name]["studies"]}))
+            Path("config.json").write_text(json.dumps(plan.config))
+            points = plan.sweeps[name].points
+            for one in (one for point in points for one in plan.detections(point.study, point.config)):
+                (listing,), beats = one.source.made_by_rule, plan.beats_path(one)
+                for kind, output, *reads in (["simulate", listing], ["beats", beats, listing]):
+                    assert Path(output).exists() or job.main("config.json", "log", kind, output, *reads) == 0
+            # `assert_fits` lays each figure out, so none needs to be written here.
+            patch.setattr(step, "save_both", lambda figure, stem, _: figures.update({stem.name: figure}))
+            manifest = Path(plan.sweep_manifest(name))
+            assert job.main("config.json", "log", "sweep", str(manifest), *plan.sweep_inputs(name)) == 0
+            found = json.loads(manifest.read_text())
+            assert not found["failures"]
+            done[key] = pd.read_csv(manifest.with_name("table.csv")), found["figures"], figures
+        return done[key]
+
+    return run
+
+
+def values(table, metric, series, by):
+    return table[(table.metric == metric) & (table.series == series)].dropna(subset=by).set_index(by).value
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+def test_a_shipped_sweep_covers_its_grid_and_is_drawn_in_words(run, name):
+    table, captions, figures = run(name)
+    for grid in thinned(name):
+        rows = table.dropna(subset=list(grid))
+        assert all(rows[key].nunique() >= len(kept) for key, kept in grid.items())
+    assert table.value.notna().mean() > 0.5  # a short recording has no LF
+    assert "sweep" in figures and set(figures) == set(captions)
+    if name in KEPT:
+        assert "The long table" not in captions["sweep"], "the generic figure stood in for the sweep's own"
+    for figure in figures.values():
+        assert fingerprint(figure)
+        assert_fits(figure)
+        assert not [text for text in texts_of(figure) if re.search(r"[a-z]_[a-z]", text)]
+
+
+def test_a_longer_filter_is_steadier_and_slower(run):
+    table = run("filter_order")[0]
+    ripple, delay_s = (values(table, metric, "nsrpiad", "p") for metric in ("ripple", "delay_s"))
+    assert ripple[1] > 1.5 * ripple[10] > 1.5 * ripple[30]
+    # A moving mean of p beats is halfway after p/2 of them, and a simulated beat lasts 0.6 to 1.1 s.
+    assert 0.6 < (delay_s[30] - delay_s[10]) / 10 < 1.1
+
+
+def test_an_order_of_two_cannot_show_two_peaks(run):
+    table = run("ar_spectra")[0]
+    known = table[table.dataset == "known spectrum"]
+    missed = values(known, "missed_peaks", "fixed", "fixed_order")
+    assert missed[2] >= 1 and missed[14] == 0
+    assert set(values(known, "order", "fixed", "length_s")) == {34}
+    proposed = values(known, "order", "proposed", "length_s")
+    # Eq. 5 subtracts √N, and at about 70 beats a minute √210 − √70 is 6.
+    assert proposed[60] - proposed[180] == pytest.approx(6, abs=1.5)
+
+
+def test_windows_on_cwd_reach_table_3(run):
+    table, captions, _ = run("cross_terms")
+    shares = table[table.metric == "negative_magnitude_pct"].set_index(["cwd_windowed", "series"]).value
+    assert shares[True][["wvd", "spwvd", "cwd"]].tolist() == pytest.approx([45.0, 12.5, 6.9], abs=0.06)
+    assert shares[False]["cwd"] > 15
+    assert "1 of 2 combinations meet" in captions["sweep"] and "45.0%, 12.5% and 6.9%" in captions["sweep"]
+
+
+def test_a_grid_without_cwd_windowed_keeps_its_figure_and_says_what_it_lacks(run):
+    grid = [
+        {key: kept for key, kept in one.items() if key != "cwd_windowed"} for one in thinned("cross_terms")
+    ]
+    _, captions, figures = run("cross_terms", grid=grid)
+    assert "0 of 1 combinations" in captions["sweep"] and "does not try CWD with windows" in captions["sweep"]
+    assert "Not in this grid." in texts_of(figures["sweep"])
+
+
+def test_dropping_the_worst_record_leaves_the_claim_on_all_records_alone(run):
+    table = run("wavelet_readings")[0]
+    kept, claimed = (values(table, "error_pct", series, "drop_worst") for series in ("kept records", "claim"))
+    assert kept[6] <= kept[0] == claimed[0] == claimed[6] < 5
+    assert table[table.series == "kept records"].groupby("drop_worst").n.max().tolist() == [2, 1]
+
+
+def test_every_detector_and_rate_finds_the_same_fall_in_rr(run):
+    table, _, figures = run("detector_rate")
+    assert set(table.study) == {"stress_index", "tf_stress"}
+    change_ms = values(table, "mean_rr_falls", "claim", ["detector", "fs_hz"])
+    assert len(change_ms) == 4 and change_ms.max() < -20 and np.ptp(change_ms) < 10
+    headings = " ".join(axes.get_title().replace("\n", " ") for axes in figures["sweep"].axes)
+    assert "Mean RR falls under stress" in headings and "LF/HF rises with the task" in headings
+
+
+def test_no_correction_hides_the_faster_heart_of_the_task(run):
+    table = run("preprocessing")[0]
+    rest_ms, task_ms = (values(table, "mean_rr_ms", name, "correction") for name in ("rest", "task"))
+    assert len(rest_ms) == 2 and (rest_ms - task_ms > 20).all()
+
+
+def test_the_generic_figure_draws_the_tables_values_under_the_papers_words(run, tmp_path):
+    grid = {"p": [5, 10, 20], "recordings.estimator": ["welch_short", "lomb"]}
+    table, _, figures = run("mine", studies=["stress_index"], grid=grid, plot=["i_time_falls", "delay_s"])
+    claim, delay = figures["sweep"].axes
+    assert claim.get_title().startswith("I_time falls under stress") and claim.get_ylabel() == "Median I_time"
+    assert delay.get_ylabel().endswith("(s)") and delay.get_xlabel() == "Filter order p (beats)"
+    (line,) = (line for line in claim.lines if "Spectral estimator: Lomb-Scargle" in line.get_label())
+    expected = values(table[table["recordings.estimator"] == "lomb"], "i_time_falls", "claim", "p")
+    assert dict(line.get_xydata()) == pytest.approx(expected.to_dict(), rel=1e-4)
+    assert len(figures["sweep"].legends[0].texts) == 3 + 2  # the indices and the estimators, each named once
+    style.save_both(figures["sweep"], tmp_path / "sweep", simulated=True)
+    assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("count", [2, 30, 500])
+def test_subjects_are_named_briefly_and_outliers_stand_at_the_edge(count):
+    names = [f"participant_of_the_spring_study_{number:03}_ecg" for number in range(count)]
+    table = pd.DataFrame(
+        {"dataset": "mine", "subject": names, "flagged": False, "x": np.linspace(1, 2, count)}
+    )
+    table.loc[1, "x"] = 900
+    figure = per_subject(table, {"x": ("task", style.RED)}, "Index")
+    assert_fits(figure)
+    (axes,) = figure.axes
+    top = axes.get_ylim()[1]
+    if count <= 30:
+        assert [text.get_text() for text in axes.get_xticklabels()][:2] == ["000", "001"]
+    if count == 2:
+        assert top > 900
+    else:
+        assert top < 3 and [[2, top]] in [line.get_xydata().tolist() for line in axes.lines]
+
+
+def test_the_sweep_of_p_marks_where_subjects_drop_out():
+    table = pd.DataFrame({"p": [5, 10, 20, 40], "n": [9, 9, 8, 8], "value": 0.7}).assign(
+        study="stress_index", dataset="gudb", series="nsrpiad", metric="auc"
+    )
+    figure, _ = sweep_figures("filter_order", table, ["p"], [], papers()["stress_index"])["sweep"]
+    marks = [line for axes in figure.axes for line in axes.lines if "fewer subjects" in line.get_label()]
+    assert [list(line.get_xdata()) for line in marks] == [[20]]
