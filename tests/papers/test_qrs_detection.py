@@ -1,0 +1,110 @@
+"""What the notebook qrs_detection computes, on inputs whose answer is known."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import combinations, product
+
+import numpy as np
+import pandas as pd
+import pytest
+from hearts import PAPERS, cohort, database, segment, settings, tones
+
+from hrvrepro.qrs import wavelet
+from hrvrepro.qrs.common import by_stretch
+from hrvrepro.qrs.databases import Database, Reference
+from hrvrepro.signals import Beats
+from hrvrepro.simulate.cohort import arrhythmia_record, with_motion_noise
+from hrvrepro.studies import qrs_detection
+from hrvrepro_runner.datasets.annotated import read_reference, record_names
+from hrvrepro_runner.downloads.catalog import PUBLIC
+from hrvrepro_runner.study.inputs import Inputs
+
+
+def test_the_misprints_come_out_as_by_hand():
+    found = qrs_detection.misprints(database(a=(9, 0, 0)), PAPERS["qrs_detection"].published)
+    assert found["units"]["bpm"] == pytest.approx(found["units"]["mean_hr_bpm"], abs=0.02)
+    assert found["units"]["mean_hr_bpm"] == 91.44
+
+
+@pytest.fixture
+def inputs():
+    """In a, every tenth beat is ventricular, and missed. In b, the first minute has five false beats."""
+    beats_s = np.arange(1, 601) + 0.03 * np.sin(np.arange(600) * 0.6) + 0.02 * np.sin(np.arange(600) * 1.6)
+    symbols = np.where(np.arange(600) % 10 == 5, "V", "N")
+    references = {
+        "a": Reference(Beats(beats_s), symbols, 601),
+        "b": Reference(Beats(beats_s), np.full(600, "N"), 601),
+    }
+    found = {
+        "a": Beats(beats_s[symbols == "N"] + 0.02),
+        "b": Beats(np.sort(np.r_[beats_s + 0.02, np.arange(5) * 10 + 5.5])),
+    }
+    return Inputs([], [Database("d", False, references, {"wavelet": found}, {"wavelet": 1.0}, None)])
+
+
+def test_table1_has_all_records_first_and_drops_the_worst(inputs):
+    chosen = settings("qrs_detection", drop_worst=1)
+    records = qrs_detection.score_records(inputs.databases[0], chosen)
+    table = qrs_detection.table1(records, chosen, PAPERS["qrs_detection"].published)
+    assert table.beats.tolist() == [1200, 600, 95874]
+    assert table.sensitivity_pct.tolist() == [95, 100, 99.54]
+
+
+def test_record_sets_are_those_of_a_plain_search():
+    counts = np.random.default_rng(0).integers(90, 110, 12).tolist()
+    for size in (1, 3, 4):
+        total = sum(sorted(counts)[5 : 5 + size])
+        expected = {own for own in combinations(range(12), size) if sum(counts[i] for i in own) == total}
+        assert sorted(map(tuple, qrs_detection.sets_with_sum(counts, total))) == sorted(expected)
+
+
+def test_the_best_and_the_median_set_have_the_printed_beats():
+    records = pd.DataFrame({"beats": [100, 100, 100, 101], "fp": [5, 0, 1, 50], "fn": [0, 1, 7, 50]})
+    kept = [qrs_detection.scored(records, which, 301).index.tolist() for which in ("all", "best", "median")]
+    assert kept == [[0, 1, 2, 3], [0, 1, 3], [1, 2, 3]]
+    assert (
+        len(qrs_detection.scored(records, "best", 299))
+        == len(qrs_detection.scored(records, "best", 500))
+        == 4
+    )
+
+
+def test_4664_sets_of_mit_bih_records_have_jungs_beats(mirror):
+    folder, printed = mirror / PUBLIC["mitdb"].folder, PAPERS["qrs_detection"].published["table1"]["beats"]
+    counts = [len(read_reference(folder, name, "atr").symbols) for name in record_names(folder, "atr")]
+    assert (sum(counts), printed) == (109_494, qrs_detection.PRINTED_BEATS)
+    assert qrs_detection.sets_with_sum(counts, sum(counts) - printed).shape == (4664, 6)
+
+
+def test_a_drift_over_a_long_rest_is_no_fall_in_sdnn_or_lf():
+    swing = tones(240, step_s=0.8)
+    rest = replace(swing, rr_ms=swing.rr_ms + 100 * np.sin(swing.times_s / 2) * (swing.times_s < 170))
+    both, chosen = (
+        cohort(segment("rest", rest), segment("task", swing.between(179, 240))),
+        settings("qrs_detection"),
+    )
+    row = qrs_detection.subject_table(qrs_detection.measure_subjects([both], chosen)).iloc[0]
+    assert (row.rest_sdnn_ms, row.rest_lf_hf) == pytest.approx((row.task_sdnn_ms, row.task_lf_hf), rel=0.03)
+    assert row.rest_rmssd_ms > 1.2 * row.task_rmssd_ms
+
+
+def test_jungs_detector_is_the_same_in_the_notebook_and_the_library():
+    rng = np.random.default_rng(0)
+    ecg = with_motion_noise(arrhythmia_record(rng, 360, 60), 0, rng).ecg_mv
+    ecg[360 * 45 :] *= 0.2
+    choices = {
+        "wavelet": ["db2", "db4"], "level": [5, 7], "drop_details": [[1], [1, 2]], "m": [1, 5, 54],
+        "threshold_scale": ["squared", "amplitude"], "region_from": ["start", "end"],
+        "recovery": [False, True],
+    }  # fmt: skip
+    assert list(choices) == PAPERS["qrs_detection"].needs["own_detector"]["options"]
+    for values in product(*choices.values()):
+        options = dict(zip(choices, values, strict=True))
+        ours = by_stretch(ecg, 360, partial(qrs_detection.find_beats, fs_hz=360, **options))
+        assert np.array_equal(ours.times_s, wavelet.locate(ecg, 360, **options).times_s), options
+
+
+def test_jungs_table2_is_converted_from_samples():
+    subjects = pd.DataFrame(columns=["dataset"])
+    table = qrs_detection.table2(subjects, PAPERS["qrs_detection"].published).query("unit == 'ms'")
+    assert (60_000 / table.mean_rr).tolist() == pytest.approx(table.mean_hr_bpm.tolist(), rel=0.02)
