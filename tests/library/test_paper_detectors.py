@@ -6,7 +6,7 @@ from scipy import signal
 
 from hrvrepro import detect_beats, read
 from hrvrepro.errors import InputError
-from hrvrepro.qrs import locate_beats, matched, okada, wavelet, window
+from hrvrepro.qrs import detector_stages, locate_beats, matched, okada, wavelet, window
 from hrvrepro.qrs.common import at_rate, spans, tall_peaks, without_padding
 from hrvrepro.qrs.scoring import score
 from hrvrepro.signals import Beats
@@ -187,7 +187,9 @@ def test_okada_filter_equals_the_direct_sums(m):
         * ((y0[n] - y0[n - m]) * (y0[n] - y0[n + m]) > 0)
         for n in range(20, 380)
     ]
-    np.testing.assert_allclose(okada.okada_filter(x, m)[20:380], y3, rtol=1e-6, atol=1e-30)
+    np.testing.assert_allclose(
+        list(okada.stages(x, m / 0.024).values())[-1][20:380], y3, rtol=1e-6, atol=1e-30
+    )
 
 
 def test_matched_filter_learns_a_lopsided_complex_and_correlates_with_it(monkeypatch):
@@ -249,3 +251,29 @@ def test_a_recording_without_padding_is_left_whole():
 def test_eegmat_padding(mirror, record):
     ecg = read(mirror / f"eegmat/1.0.0/{record}.edf").ecg
     assert 1.4 <= (len(ecg) - len(without_padding(ecg, 500))) / 500 <= 2.2
+
+
+@pytest.mark.parametrize("detector", ["window", "okada", "matched", "derivative"])
+def test_the_last_stage_peaks_at_the_beats_and_each_has_the_unit_that_it_names(detector):
+    true_s = np.arange(0.5, 6, 0.8)
+    ecg = clean_ecg(true_s, 250, 6)
+    stages, doubled = (detector_stages(gain * ecg, 250, detector) for gain in (1, 2))
+    assert stages.index[stages.beat].tolist() == pytest.approx(true_s, abs=0.03)
+    last = stages.iloc[:, -2]
+    assert [last.loc[s - 0.3 : s + 0.3].idxmax() for s in true_s] == stages.index[stages.beat].tolist()
+    for column in stages.columns[:-1]:
+        power = {"²": 2, "⁶": 6}.get(column[-2], 1)
+        assert doubled[column].max() == pytest.approx(2**power * stages[column].max())
+
+
+@pytest.mark.parametrize(
+    ("ecg", "detector", "words"),
+    [
+        ([0.0] * 999, "robust", "no stages"),
+        ([0.0] * 99, "okada", "2 s"),
+        ([np.nan] * 999, "okada", "missing"),
+    ],
+)
+def test_stages_that_cannot_be_shown_are_refused(ecg, detector, words):
+    with pytest.raises(InputError, match=words):
+        detector_stages(ecg, 250, detector)

@@ -20,6 +20,7 @@ from .panels import pinned as pinned
 from .panels import rate_axis as rate_axis
 from .panels import short as short
 from .panels import who as who
+from .stages import stage_panels as stage_panels
 from .style import BLACK as BLACK
 from .style import BLUE as BLUE
 from .style import CONDITION_COLOURS as CONDITION_COLOURS

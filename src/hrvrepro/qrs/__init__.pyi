@@ -16,3 +16,4 @@ from .score_tables import record_table_of as record_table_of
 from .score_tables import scores as scores
 from .score_tables import with_rates as with_rates
 from .scoring import Score as Score
+from .stages import detector_stages as detector_stages

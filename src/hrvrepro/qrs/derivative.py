@@ -161,6 +161,14 @@ class Detector:
         return filtered, self.picker.push(np.append(energy, np.nan) if last else energy, last)
 
 
+def stages(ecg: Floats, fs_hz: float, baseline_width_hz: float = fir.BASELINE_WIDTH_HZ) -> dict[str, Floats]:
+    """F is NaN at the two ends, where its mean lacks samples."""
+    baseline, slope = BaselineFilter(fs_hz, baseline_width_hz), SlopeEnergy(fs_hz)
+    filtered, aligned = baseline.push(np.append(ecg, np.full(baseline.delay, np.nan)))
+    energy = np.append(slope.push(filtered, aligned), np.full(slope.delay, np.nan))
+    return {"After the baseline filter": filtered, "F: the squared slope, smoothed": energy}
+
+
 def missing_spans(missing: Bools) -> Ints:
     """The first sample of each missing stretch, and the first one after it."""
     return np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2)

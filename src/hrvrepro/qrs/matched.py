@@ -32,13 +32,17 @@ def _template(ecg: Floats, fs_hz: float) -> Floats:
     return template - template.mean()
 
 
-def locate(ecg: Floats, fs_hz: float) -> Beats:
+def stages(ecg: Floats, fs_hz: float) -> dict[str, Floats]:
     highpass = signal.butter(1, _HIGHPASS_HZ, "highpass", fs=fs_hz, output="sos")
+    filtered = signal.sosfilt(highpass, ecg - ecg[0])
+    # Eq. 4: h(n) = C·s(N − n). C is arbitrary, since the threshold is relative.
+    output = signal.oaconvolve(filtered, _template(filtered, fs_hz)[::-1], mode="same")
+    return {"After the high-pass": filtered, "After the matched filter": output}
 
+
+def locate(ecg: Floats, fs_hz: float) -> Beats:
     def find(stretch: Floats) -> Ints:
-        filtered = signal.sosfilt(highpass, stretch - stretch[0])
-        # Eq. 4: h(n) = C·s(N − n). C is arbitrary, since the threshold is relative.
-        output = signal.oaconvolve(filtered, _template(filtered, fs_hz)[::-1], mode="same")
+        _, output = stages(stretch, fs_hz).values()
         return tall_peaks(output, fs_hz, 0.5)
 
     return by_stretch(ecg, fs_hz, find)
