@@ -7,7 +7,7 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from hrvrepro.cohorts import Cohort
-from hrvrepro.stats import evidence
+from hrvrepro.stats import evidence, pool
 from hrvrepro.stats.evidence import Evidence
 from hrvrepro.stats.verdicts import claims_table, holm, verdict
 from hrvrepro.study_settings import StudySettings
@@ -126,3 +126,22 @@ def test_a_printed_values_effect_is_ours_less_the_papers():
     claim = {"claim": "It is 10", "published": 10, "tolerance": 1}
     row = claims_table("s", {"claims": {"x": claim}}, [Evidence("x", "d", 13, interval=(12, 15))]).iloc[0]
     assert (row.effect, row.effect_low, row.effect_high) == (3, 2, 5)
+
+
+def test_a_ratio_is_tested_on_its_logarithm_and_its_reciprocal_has_the_opposite_effect():
+    rest = pd.Series([1, 10, 100, 1000, 2, 0, -1])
+    task = pd.Series([5, 40, 300, 500, 12, 3, -2])
+    (rise,) = on(7).ratio("x", task, rest)
+    (fall,) = on(7).ratio("x", 1 / task, 1 / rest)
+    # The one fall, to a half, has the lowest of five ranks, though it is the largest difference.
+    assert (rise.n, rise.ours, rise.effect) == (5, pytest.approx(4), pytest.approx(13 / 15))
+    assert (fall.ours, fall.effect, fall.p_value) == pytest.approx((1 / 4, -13 / 15, rise.p_value))
+    assert rise.detail.startswith("4 of 5 above 1, 1 below.")
+    assert pool([rise.sample], on(7).statistics).ours == pytest.approx(4)
+
+
+@pytest.mark.parametrize(("n", "ranks"), [(5, [np.nan, np.nan]), (6, [1, 6]), (20, [6, 15]), (100, [40, 61])])
+def test_the_medians_interval_has_the_ranks_of_the_sign_test(n, ranks):
+    table = pd.DataFrame({"dataset": "d", "x": [np.nan, *range(n, 0, -1)]})
+    row = evidence.medians(table, "s", ["x"], intervals=True).iloc[0]
+    assert [row.n, row.value, row.low, row.high] == pytest.approx([n, (n + 1) / 2, *ranks], nan_ok=True)

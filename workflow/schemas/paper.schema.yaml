@@ -8,6 +8,18 @@ $defs:
     type: object
     default: {}
     propertyNames: {type: string, pattern: '^\w[\w.-]*$', description: "a name of letters, digits and _.-"}
+  distinct:  # keys of a claim, and of an entry of `combined`
+    properties: &distinct
+      claim: *text
+      readings: *texts
+      by: *text
+      controls:
+        type: array
+        uniqueItems: true
+        items: {enum: [sham, neutral_onset, drift_surrogates, no_stress_surrogates]}
+      arithmetic: {type: boolean}
+      same_fact_as: {type: string, pattern: '^\w+\.[\w.-]+$', description: "a study and its claim, as in study.id"}
+      found_in_view: {type: array, items: {type: object, minProperties: 1}}
 
 # Other keys are the paper's printed values, for its notebook to use.
 type: object
@@ -38,7 +50,7 @@ properties:
       dependentRequired: {test: [direction]}
       dependentSchemas: {tolerance: {properties: {published: {type: number}}}}
       properties:
-        claim: *text
+        <<: *distinct
         published: {type: [string, number]}
         measure: *text
         test: {enum: [wilcoxon, mann_whitney, spearman, binomial]}
@@ -46,15 +58,13 @@ properties:
         tolerance: {type: number, minimum: 0}
         above: {type: number}
         untestable: *text
-        readings: *texts
-        by: *text
         distinct: *text
         part_of: *text
         same_as: *text
         check: {type: boolean}
   combined:
     <<: *named
-    additionalProperties: {<<: *section, required: [claim], properties: {claim: *text, readings: *texts, by: *text}}
+    additionalProperties: {<<: *section, required: [claim], properties: *distinct}
   readings:
     <<: *named
     additionalProperties:

@@ -9,7 +9,7 @@ import pandas as pd
 from hrvrepro.cohorts import rest_against_rest
 from hrvrepro.errors import InputError
 from hrvrepro.stats import conclusions
-from hrvrepro.stats.conclusions import Row, as_text, pooled_row, samples_of
+from hrvrepro.stats.conclusions import Row, as_text, disagreement, pooled_row, samples_of
 from hrvrepro.stats.evidence import Evidence
 from hrvrepro.stats.readings import Distinct, Reading, distinct_claims
 from hrvrepro.study_settings import StudySettings
@@ -32,12 +32,15 @@ class Concluder:
         self._inputs = loader.inputs(merged(config, _EVERYONE))
         self._found: dict[str, list[Evidence]] = {}
 
+    def _function_name(self, by: str) -> str:
+        is_released_wiring = "analyse" not in self._definitions and "summarise" in self._definitions
+        return "summarise" if by == "analyse" and is_released_wiring else by
+
     def _evidence(
         self, by: str, config: Config, sham: str = "", inputs: Inputs | None = None
     ) -> list[Evidence]:
         name, config = self._paper.name, merged(config, _EVERYONE)
-        if by == "analyse" and by not in self._definitions and "summarise" in self._definitions:
-            by = "summarise"  # the released wiring
+        by = self._function_name(by)
         if not (function := self._definitions.get(by)):
             raise InputError(
                 f"{self._paper.notebook} defines no {by}(inputs, settings, paper), which gives the evidence "
@@ -105,9 +108,24 @@ class Concluder:
             distinct, choices={k: choice for k, choice in distinct.choices.items() if k not in idle}
         )
 
+    def _check_wiring(self, distinct: Distinct, shown: list[Evidence]) -> None:
+        """The verdicts and the conclusion of a claim must rest on the same values."""
+        again, rules = self._evidence(distinct.by, self._config), self._config["recordings"]
+        for id in distinct.members:
+            if difference := disagreement(id, shown, again, rules):
+                by = self._function_name(distinct.by)
+                raise InputError(
+                    f"{self._paper.notebook}: the verdicts and the default reading disagree on the claim "
+                    f"{id}: {difference}. The verdicts come from what study.conclude was given, and the "
+                    f"readings from {by}(inputs, settings, paper). Make your change within {by} or a "
+                    "function that it calls, and give its evidence to study.conclude."
+                )
+
     def _conclusion(self, distinct: Distinct, default: list[Evidence]) -> Row:
         is_unpublished = "untestable" in self._claims[distinct.members[0]]
         readings = [] if is_unpublished else distinct.readings()
+        if readings:
+            self._check_wiring(distinct, default)
         rows = self._rows(distinct, readings)
         found = {"study": self._paper.name} | conclusions.conclude(
             distinct, self._claims, default, readings, rows

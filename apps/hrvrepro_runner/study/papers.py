@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -83,6 +84,43 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def _loose_rules(claim: dict[str, Any], content: dict[str, Any]) -> Iterator[str]:
+    if sum(rule in claim for rule in ("test", "tolerance", "above", "untestable")) != 1:
+        yield ": give exactly one of test, tolerance, above and untestable"
+    if "part_of" in claim and (claim["part_of"] not in content["combined"] or "tolerance" not in claim):
+        yield ".part_of: name an entry of `combined`, from a claim with a tolerance"
+    if "same_as" in claim and claim["same_as"] not in content["claims"]:
+        yield f".same_as: {advice(claim['same_as'], content['claims'])}"
+    if claim.get("arithmetic") and "test" in claim:
+        yield ".arithmetic: data decide a claim that has a test, so remove this key"
+    if "part_of" in claim or "same_as" in claim or claim.get("check"):
+        for key in ("controls", "arithmetic", "same_fact_as", "found_in_view"):
+            if key in claim:
+                yield f".{key}: this claim gets no conclusion of its own, so move the key to one that does"
+
+
+def _loose_readings(claim: dict[str, Any], choices: dict[str, list[Any]]) -> Iterator[str]:
+    names = claim.get("readings", [])
+    for name in names:
+        if name not in choices:
+            yield f"readings: {name} is no choice: {advice(name, choices)}"
+    for reading in claim.get("found_in_view", ()):
+        for name, value in reading.items():
+            if name not in names:
+                yield f"found_in_view: add {name} to this claim's `readings`, or remove it here"
+            elif value not in choices.get(name, [value]):
+                yield f"found_in_view: add {value} to the values of the choice {name}, or remove it here"
+
+
+def _loose_controls(claim: dict[str, Any], data: dict[str, Any]) -> Iterator[str]:
+    if not claim.get("controls"):
+        return
+    if "test" not in claim:
+        yield "controls: only a claim about people, which has a `test`, can have controls"
+    elif not {"rest", "task"} <= set(data.get("conditions", ())):
+        yield "controls: they stand in for the task, so `data.conditions` must have rest and task"
+
+
 @dataclass(frozen=True, eq=False)
 class Paper:
     """Each file is read when it is first needed, so that one broken paper does not stop the others."""
@@ -147,49 +185,38 @@ class Paper:
         content = {
             key: rule["default"] for key, rule in rules["properties"].items() if "default" in rule
         } | content
-        if found := found or self._loose_ends(content):
+        if found := found or list(self._loose_ends(content)):
             raise InputError("\n  ".join([f"fix {path}:", *found[:20]]))
         return content
 
-    def _loose_ends(self, content: dict[str, Any]) -> list[str]:
-        found = []
-        for key, bounds in content["settings"].items():
-            if key not in self.parameters:
-                found.append(f"settings.{key}: {self.notebook.name} has no such parameter")
-            elif isinstance(bounds, str) and bounds not in schema("config")["$defs"]:
-                found.append(f"settings.{key}: give bounds, or one of {', '.join(schema('config')['$defs'])}")
-            elif isinstance(bounds, dict) and not self._is_bundled:
-                found += [
-                    f"settings.{key}.{mistake}" for mistake in mistakes(bounds, validator().META_SCHEMA)
-                ]
+    def _loose_ends(self, content: dict[str, Any]) -> Iterator[str]:
+        """Mistakes that the schema cannot see, since they lie between two keys or two files."""
+        yield from self._loose_settings(content)
         for id, claim in content["claims"].items():
-            if sum(rule in claim for rule in ("test", "tolerance", "above", "untestable")) != 1:
-                found.append(f"claims.{id}: give exactly one of test, tolerance, above and untestable")
-            if "part_of" in claim and (
-                claim["part_of"] not in content["combined"] or "tolerance" not in claim
-            ):
-                found.append(
-                    f"claims.{id}.part_of: name an entry of `combined`, from a claim with a tolerance"
-                )
-            if claim.get("same_as", id) not in content["claims"]:
-                found.append(f"claims.{id}.same_as: {advice(claim['same_as'], content['claims'])}")
-        own = [*content["readings"], *content["data"].get("own_detector", {}).get("options", ())]
-        found += [
-            f"{key}: {self.notebook.name} has no such parameter" for key in own if key not in self.parameters
-        ]
-        choices = [
-            *content["readings"],
-            *SHARED_CHOICES,
-            *(key for key in ["detector"] if key in self.parameters),
-        ]
+            yield from (f"claims.{id}{mistake}" for mistake in _loose_rules(claim, content))
+        choices = {name: values for name, (_, values) in SHARED_CHOICES.items()}
+        if "detector" in self.parameters:
+            choices["detector"] = [self.parameters["detector"], "robust"]
+        for name, choice in content["readings"].items():
+            choices[name] = [*choice["values"], self.parameters.get(name)]
         for section in ("claims", "combined"):
             for id, claim in content[section].items():
-                unknown = [name for name in claim.get("readings", ()) if name not in choices]
-                found += [
-                    f"{section}.{id}.readings: {name} is no choice: {advice(name, choices)}"
-                    for name in unknown
-                ]
-        return found
+                for mistake in (*_loose_readings(claim, choices), *_loose_controls(claim, content["data"])):
+                    yield f"{section}.{id}.{mistake}"
+
+    def _loose_settings(self, content: dict[str, Any]) -> Iterator[str]:
+        named_bounds = schema("config")["$defs"]
+        for key, bounds in content["settings"].items():
+            if key not in self.parameters:
+                yield f"settings.{key}: {self.notebook.name} has no such parameter"
+            elif isinstance(bounds, str) and bounds not in named_bounds:
+                yield f"settings.{key}: give bounds, or one of {', '.join(named_bounds)}"
+            elif isinstance(bounds, dict) and not self._is_bundled:
+                for mistake in mistakes(bounds, validator().META_SCHEMA):
+                    yield f"settings.{key}.{mistake}"
+        for key in (*content["readings"], *content["data"].get("own_detector", {}).get("options", ())):
+            if key not in self.parameters:
+                yield f"{key}: {self.notebook.name} has no such parameter"
 
     @cached_property
     def bounds(self) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrvrepro.memory import remembered
 from hrvrepro.signals import Bools, Floats
@@ -14,14 +15,27 @@ from hrvrepro.study_settings import StudySettings
 _FEWEST_ARRANGEMENTS = 41
 # The normal quantiles of a two-sided 5% test and of 80% power.
 _Z_TEST, _Z_POWER = 1.96, 0.8416
+# Values closer than this differ by rounding alone, and share a rank.
+_TIE = 5e-11
+# How often each subject is drawn: a row for each subject, and a column for each resample.
+Counts = NDArray[np.integer]
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
     """The subjects of one cohort that have a value.
 
-    `paired` holds x against `null`. `groups` compares the x where y is 0 with those where it is 1.
-    `correlation` ranks x against y. `alike` holds a quantile of x against the margin `null`.
+    Attributes
+    ----------
+    kind
+        `paired` holds x against `null`. `groups` compares the x where y is 0 with those where it is 1.
+        `correlation` ranks x against y. `alike` holds the `quantile` of x against the margin `null`.
+    x, y
+        One value for each subject.
+    flagged, shifted
+        The subjects that a reading may leave out.
+    logarithmic
+        Whether x holds the logarithms of ratios, so that the effect in natural units is a ratio.
     """
 
     kind: str
@@ -31,74 +45,95 @@ class Sample:
     shifted: Bools
     null: float = 0.0
     quantile: float = 0.5
+    logarithmic: bool = False
 
     def without(self, flagged: bool, shifted: bool) -> "Sample":
+        """The sample without its flagged subjects, its shifted ones, or both."""
         keep = ~((self.flagged & flagged) | (self.shifted & shifted))
         return replace(
             self, x=self.x[keep], y=self.y[keep], flagged=self.flagged[keep], shifted=self.shifted[keep]
         )
 
     @property
+    def natural(self) -> Floats:
+        """x in natural units."""
+        return np.exp(self.x) if self.logarithmic else self.x
+
+    @property
     def sides(self) -> list[Floats]:
+        """The x of the first group, and of the second."""
         return [self.x[self.y == side] for side in (0, 1)]
 
     @property
     def has_effect(self) -> bool:
+        """Whether there are enough subjects to compute an effect."""
         if self.kind == "correlation":
             return len(self.x) >= 4 and bool(min(np.ptp(self.x), np.ptp(self.y)) > 1e-10)
         return all(map(len, self.sides)) if self.kind == "groups" else len(self.x) > 0
 
 
-@remembered(500)
-def _counts(n: int, seed: int, resamples: int, stream: int) -> Floats:
-    """How often each subject is drawn: once each in row 0, and as in one resample in each other row."""
+@remembered(200)
+def _counts(n: int, seed: int, resamples: int, stream: int) -> Counts:
+    """Column 0 has each subject once, and each other column is one resample."""
     drawn = np.random.default_rng([seed, stream]).integers(n, size=(resamples, n))
-    flat = np.bincount((drawn + n * np.arange(resamples)[:, None]).ravel(), minlength=resamples * n)
-    return np.vstack([np.ones(n), flat.reshape(resamples, n)])
+    cells = drawn * resamples + np.arange(resamples)[:, None]
+    counts = np.ones((n, 1 + resamples), np.uint8)
+    counts[:, 1:] = np.bincount(cells.ravel(), minlength=n * resamples).reshape(n, resamples)
+    return counts
 
 
-def _signs(matrix: Floats) -> Floats:
-    return np.sign(np.round(matrix, 10))
+def _lead(values: Floats, others: Floats, counts: Counts) -> Counts:
+    """For each value and resample, the drawn `others` that lie below it less those that lie above.
+
+    Among a sample's own values, that is twice the distance of a mid-rank from the mean rank.
+    """
+    order = np.argsort(others)
+    reached = np.zeros((len(others) + 1, counts.shape[1]), np.int32)
+    for place, subject in enumerate(order):  # several times faster than cumsum down the rows
+        np.add(reached[place], counts[subject], out=reached[place + 1])
+    below = reached[np.searchsorted(others[order], values - _TIE, side="left")]
+    not_above = reached[np.searchsorted(others[order], values + _TIE, side="right")]
+    return below + not_above - reached[-1]
 
 
-def _centred_ranks(values: Floats, counts: Floats) -> Floats:
-    """Twice each subject's mid-rank less the mean rank, within each resample."""
-    return counts @ _signs(values[None] - values[:, None])
+def _signed_ranks(changes: Floats, counts: Counts) -> Floats:
+    """Matched-pairs rank-biserial r. Zeros are dropped before ranking, as in Wilcoxon's test."""
+    changes = np.round(changes, 10)
+    changes, counts = changes[changes != 0], counts[changes != 0]
+    n = counts.sum(axis=0, dtype=np.int32)
+    twice_ranks = _lead(np.abs(changes), np.abs(changes), counts) + (n + 1)
+    return np.sign(changes) @ (counts * twice_ranks) / np.maximum(n * (n + 1.0), 1)
+
+
+def _rank_correlation(x: Floats, y: Floats, counts: Counts) -> Floats:
+    x_ranks, y_ranks = (_lead(values, values, counts).astype(float) for values in (x, y))
+    spread = (counts * x_ranks**2).sum(axis=0) * (counts * y_ranks**2).sum(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return (counts * x_ranks * y_ranks).sum(axis=0) / np.sqrt(spread)
+
+
+def _quantile(x: Floats, share: float, counts: Counts) -> Floats:
+    order, place = np.argsort(x), share * (len(x) - 1)
+    reached = counts[order].cumsum(axis=0, dtype=np.int32)
+    low, high = (x[order][(reached <= at).sum(axis=0)] for at in (math.floor(place), math.ceil(place)))
+    return low + (high - low) * (place % 1)
 
 
 def resampled(sample: Sample, statistics: StudySettings, stream: int = 0) -> Floats:
-    """The effect, followed by its value in each resample.
+    """The effect, followed by its value in each resample. Each `stream` has its own random draws."""
 
-    Ranks are sums of signs over pairs, so one matrix product gives them for all resamples.
-    """
-
-    def counts(n: int, side: int = 0) -> Floats:
+    def counts(n: int, side: int = 0) -> Counts:
         return _counts(n, statistics.seed, statistics.resamples, 2 * stream + side)
 
     if sample.kind == "groups":
         first, second = sample.sides
-        wins = (counts(len(first)) @ _signs(first[:, None] - second)) * counts(len(second), 1)
-        return wins.sum(axis=1) / (len(first) * len(second))
-    drawn = counts(len(sample.x))
+        wins = counts(len(first)) * _lead(first, second, counts(len(second), 1))
+        return wins.sum(axis=0) / (len(first) * len(second))
     if sample.kind == "alike":
-        order = np.argsort(sample.x)
-        reached, place = drawn[:, order].cumsum(axis=1), sample.quantile * (len(order) - 1)
-        low, high = (
-            sample.x[order][(reached <= at).sum(axis=1)] for at in (math.floor(place), math.ceil(place))
-        )
-        return low + (high - low) * (place % 1)
+        return _quantile(sample.x, sample.quantile, counts(len(sample.x)))
     if sample.kind == "correlation":
-        a, b = _centred_ranks(sample.x, drawn), _centred_ranks(sample.y, drawn)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return (drawn * a * b).sum(axis=1) / np.sqrt(
-                (drawn * a**2).sum(axis=1) * (drawn * b**2).sum(axis=1)
-            )
-    # Matched-pairs rank-biserial r. Zeros are dropped before ranking, as in Wilcoxon's test.
-    changes = np.round(sample.x - sample.null, 10)
-    drawn = drawn * (changes != 0)
-    n = drawn.sum(axis=1)
-    ranks = (_centred_ranks(np.abs(changes), drawn) + n[:, None] + 1) / 2
-    return (drawn * ranks) @ np.sign(changes) / np.maximum(n * (n + 1) / 2, 1)
+        return _rank_correlation(sample.x, sample.y, counts(len(sample.x)))
+    return _signed_ranks(sample.x - sample.null, counts(len(sample.x)))
 
 
 def interval(values: Floats) -> tuple[float, float]:
@@ -128,14 +163,11 @@ def _null_variance(sample: Sample) -> float:
 
 def _natural(samples: Sequence[Sample], sizes: Floats, effect: float) -> float:
     if samples[0].kind == "groups":
-        return float(
-            np.average([np.median(one.sides[0]) - np.median(one.sides[1]) for one in samples], weights=sizes)
-        )
-    return (
-        float(np.median(np.concatenate([one.x for one in samples])))
-        if samples[0].kind == "paired"
-        else effect
-    )
+        differences = [np.median(sample.sides[0]) - np.median(sample.sides[1]) for sample in samples]
+        return float(np.average(differences, weights=sizes))
+    if samples[0].kind == "paired":
+        return float(np.median(np.concatenate([sample.natural for sample in samples])))
+    return effect
 
 
 @dataclass(frozen=True)
@@ -155,7 +187,10 @@ class Pooled:
 
 
 def pool(samples: Sequence[Sample], statistics: StudySettings) -> Pooled:
-    """The cohorts' effects, weighted by size.
+    """The cohorts' effects, weighted by size, with a 95% interval that resamples subjects within cohorts.
+
+    `samples` has one Sample for each cohort, and `statistics` has `seed` and `resamples`. The result has
+    `n`, `effect`, `effect_low`, `effect_high`, `ours` (the effect in natural units) and `detectable`.
 
     Resampling a handful of subjects gives a falsely narrow interval, so where no outcome could reach
     p < 0.05 the interval is the effect's whole range.

@@ -16,13 +16,17 @@ from hrvrepro.signals import Floats
 from hrvrepro.stats.effects import Sample, interval, resampled
 from hrvrepro.study_settings import StudySettings
 
+#: The columns of a sweep's metrics.
 METRIC_COLUMNS = ["dataset", "series", "metric", "value", "n"]
 _MOST_FOR_EXACT_RHO = 8
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """`id` names a claim in paper.yaml. `untestable` is the reason, if this data cannot decide it.
+    """What one data set says about one claim. `Tests` makes it for claims about people.
+
+    `id` names a claim in paper.yaml, and `ours` is our value in natural units.
+    `untestable` is the reason, if this data cannot decide it.
 
     For a test, `effect` has the sign of the finding and `interval` belongs to it, and `sample` has the
     subjects' values. For a printed value, `interval` belongs to `ours`, and is None where that is exact.
@@ -61,11 +65,12 @@ Test = Callable[[Evidence, Sample], Evidence]
 
 def _wilcoxon(base: Evidence, sample: Sample) -> Evidence:
     changes = np.round(sample.x - sample.null, 10)
-    detail = f"{np.sum(changes > 0)} of {len(changes)} above {sample.null:g}, {np.sum(changes < 0)} below."
+    unchanged = 1 if sample.logarithmic else sample.null
+    detail = f"{np.sum(changes > 0)} of {len(changes)} above {unchanged:g}, {np.sum(changes < 0)} below."
     if np.count_nonzero(changes) < 6:
         detail += " Fewer than six cannot reach p < 0.05."
     p_value = float(stats.wilcoxon(changes).pvalue) if changes.any() else 1.0
-    return replace(base, ours=float(np.median(sample.x)), detail=detail, p_value=p_value)
+    return replace(base, ours=float(np.median(sample.natural)), detail=detail, p_value=p_value)
 
 
 def _binomial(base: Evidence, sample: Sample) -> Evidence:
@@ -118,7 +123,9 @@ def _spearman(base: Evidence, sample: Sample) -> Evidence:
 class Tests:
     """Tests on a table with one row per subject: each data set alone, with and without flagged subjects.
 
-    `lacking` is the reason to give where no subject has a value.
+    The table has the columns of `Subject.key`, and `group` if groups are compared. Each method takes the
+    `id` of a claim in paper.yaml and columns of values, and yields one Evidence for each cohort. `lacking`
+    is the reason to give where no subject has a value.
     """
 
     table: pd.DataFrame
@@ -128,6 +135,15 @@ class Tests:
     def paired(self, id: str, change: pd.Series, lacking: str = "", null: float = 0.0) -> Iterator[Evidence]:
         """Wilcoxon's signed-rank test of each subject's value against `null`. Ours is the median."""
         return self._each(id, _wilcoxon, lacking, "paired", change, null=null)
+
+    def ratio(self, id: str, task: pd.Series, rest: pd.Series, lacking: str = "") -> Iterator[Evidence]:
+        """The paired test on log(task / rest), for powers and ratios. Ours is the median of task / rest.
+
+        A measure and its reciprocal then get opposite effects. A value that is not positive is missing.
+        """
+        log_task, log_rest = (np.log(values.where(values > 0).astype(float)) for values in (task, rest))
+        log_ratio = log_task - log_rest
+        return self._each(id, _wilcoxon, lacking, "paired", log_ratio, logarithmic=True)
 
     def alike(
         self, id: str, distance: pd.Series, margin: float, lacking: str = "", share: float = 0.5
@@ -171,7 +187,7 @@ class Tests:
         kind: str,
         x: pd.Series,
         y: pd.Series | None = None,
-        **rule: float,
+        **rule: Any,
     ) -> Iterator[Evidence]:
         xs = np.asarray(x.reindex(self.table.index), float)
         ys = np.zeros(len(xs)) if y is None else np.asarray(y.reindex(self.table.index), float)
@@ -191,11 +207,22 @@ class Tests:
             yield found
 
 
-def medians(table: pd.DataFrame, series: str, metrics: list[str]) -> pd.DataFrame:
-    """Each data set's median of some columns, as a sweep's rows."""
-    rows = [
-        (dataset, series, metric, own[metric].astype(float).median(), own[metric].count())
-        for dataset, own in table.groupby("dataset", sort=False)
-        for metric in metrics
-    ]
-    return pd.DataFrame(rows, columns=METRIC_COLUMNS)
+def _median_interval(values: pd.Series) -> tuple[float, float]:
+    """The two order statistics that hold the median at least 95 times in 100. Six values are needed."""
+    ordered = np.sort(values.dropna().to_numpy(float))
+    rank = int(stats.binom.ppf(0.025, len(ordered), 0.5)) if len(ordered) else 0
+    return (ordered[rank - 1], ordered[-rank]) if rank else (np.nan, np.nan)
+
+
+def medians(table: pd.DataFrame, series: str, metrics: list[str], intervals: bool = False) -> pd.DataFrame:
+    """Each data set's median of the columns `metrics`, as a sweep's rows with the label `series`.
+
+    `intervals` adds the columns `low` and `high`: the median's distribution-free 95% interval.
+    """
+    rows = []
+    for dataset, subjects in table.groupby("dataset", sort=False):
+        for metric in metrics:
+            values = subjects[metric].astype(float)
+            ends = _median_interval(values) if intervals else ()
+            rows.append((dataset, series, metric, values.median(), values.count(), *ends))
+    return pd.DataFrame(rows, columns=[*METRIC_COLUMNS, "low", "high"] if intervals else METRIC_COLUMNS)

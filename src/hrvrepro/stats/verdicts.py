@@ -9,6 +9,7 @@ import pandas as pd
 from hrvrepro.errors import InputError
 from hrvrepro.stats.evidence import Evidence
 
+#: The level of every two-sided test.
 ALPHA = 0.05
 VERDICTS = ("reproduced", "not reproduced", "replicated", "not replicated", "untestable", "simulated")
 COLUMNS = [
