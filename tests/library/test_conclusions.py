@@ -10,12 +10,14 @@ from hearts import PAPERS, Run, defaults, heart, segment, tones
 from scipy import stats
 
 from benchmarks import calibration
+from hrvrepro.errors import InputError
 from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.stats.conclusions import conclusion_of, hangs_on, judge, pooled_row, printed_row
 from hrvrepro.stats.effects import Pooled, Sample, pool, resampled
 from hrvrepro.stats.evidence import Evidence
 from hrvrepro.stats.readings import SHARED_CHOICES, Distinct, distinct_claims
 from hrvrepro.study_settings import StudySettings
+from hrvrepro_runner.study.claim_readings import Concluder
 
 STATISTICS = StudySettings({"seed": 3, "resamples": 60})
 KINDS = ("paired", "groups", "correlation", "alike")
@@ -314,3 +316,20 @@ def test_calibration_on_a_small_pool():
         _, supported, _ = calibration.rates(claims[id], {"gudb": null}, design, 200, null is related)
         assert supported <= 0.05
         assert 0.9 <= covered <= 0.98
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda shown: shown.without(True, False), "n = 6 and the reading has n = 8"),
+        (lambda shown: replace(shown, x=2 * shown.x), "the subjects' values differ"),
+    ],
+)
+def test_verdicts_that_disagree_with_the_default_reading_stop_the_study(edit, message):
+    run = Run("stress_index", {"a": [*speeding(6), *speeding(2, first=6, warning="Noisy.")]})
+    shown = run.notebook.summarise(run.inputs(run.config), run.settings, run.paper.published)[1]
+    shown = [replace(entry, sample=edit(entry.sample)) for entry in shown if entry.id == "mean_rr_falls"]
+    with pytest.raises(
+        InputError, match=f"disagree on the claim mean_rr_falls: on a, .*{message}.*Make your"
+    ):
+        Concluder(run.paper, run.config, run, vars(run.notebook)).conclusions(shown)
