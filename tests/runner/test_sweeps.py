@@ -1,4 +1,4 @@
-"""Every shipped sweep, run and drawn on a small grid, and the panels that figures share."""
+"""Every shipped sweep, run and drawn on a small grid."""
 
 import json
 import re
@@ -11,13 +11,11 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
 
-from hrvrepro.plots import style
-from hrvrepro.plots.panels import per_subject
+from hrvrepro import plots
 from hrvrepro_runner.plan import job
 from hrvrepro_runner.plan.config import resolve
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.plan.sweeps import values_of
-from hrvrepro_runner.report.drawing import fingerprint
 from hrvrepro_runner.report.figures.sweeps import sweep_figures
 from hrvrepro_runner.steps import sweep as step
 from hrvrepro_runner.study.papers import papers
@@ -115,7 +113,6 @@ def test_a_shipped_sweep_covers_its_grid_and_is_drawn_in_words(run, name):
     if name in KEPT:
         assert "The long table" not in captions["sweep"], "the generic figure stood in for the sweep's own"
     for figure in figures.values():
-        assert fingerprint(figure)
         assert_fits(figure)
         assert not [text for text in texts_of(figure) if re.search(r"[a-z]_[a-z]", text)]
 
@@ -188,27 +185,8 @@ def test_the_generic_figure_draws_the_tables_values_under_the_papers_words(run, 
     expected = values(table[table["recordings.estimator"] == "lomb"], "i_time_falls", "claim", "p")
     assert dict(line.get_xydata()) == pytest.approx(expected.to_dict(), rel=1e-4)
     assert len(figures["sweep"].legends[0].texts) == 3 + 2  # the indices and the estimators, each named once
-    style.save_both(figures["sweep"], tmp_path / "sweep", simulated=True)
+    plots.save_both(figures["sweep"], tmp_path / "sweep", simulated=True)
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
-
-
-@pytest.mark.parametrize("count", [2, 30, 500])
-def test_subjects_are_named_briefly_and_outliers_stand_at_the_edge(count):
-    names = [f"participant_of_the_spring_study_{number:03}_ecg" for number in range(count)]
-    table = pd.DataFrame(
-        {"dataset": "mine", "subject": names, "flagged": False, "x": np.linspace(1, 2, count)}
-    )
-    table.loc[1, "x"] = 900
-    figure = per_subject(table, {"x": ("task", style.RED)}, "Index")
-    assert_fits(figure)
-    (axes,) = figure.axes
-    top = axes.get_ylim()[1]
-    if count <= 30:
-        assert [text.get_text() for text in axes.get_xticklabels()][:2] == ["000", "001"]
-    if count == 2:
-        assert top > 900
-    else:
-        assert top < 3 and [[2, top]] in [line.get_xydata().tolist() for line in axes.lines]
 
 
 def test_the_sweep_of_p_marks_where_subjects_drop_out():

@@ -3,7 +3,8 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hrvrepro.plots.style import BLACK, RED, grid
+from hrvrepro.plots.layout import grid
+from hrvrepro.plots.theme import BLACK, RED
 
 
 def stage_panels(stages: pd.DataFrame, title: str = "") -> Figure:

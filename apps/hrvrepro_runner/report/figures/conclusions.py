@@ -10,9 +10,20 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hrvrepro.plots import (
+    BLACK,
+    BLUE,
+    GREY,
+    ORANGE,
+    RED,
+    Figures,
+    draw_choices,
+    grid,
+    plain_log,
+    shared_legend,
+)
 from hrvrepro.plots.labels import title
-from hrvrepro.plots.panels import Figures, capital, draw_choices, short
-from hrvrepro.plots.style import BLACK, BLUE, GREY, ORANGE, RED, grid, plain_log, shared_legend
+from hrvrepro.plots.names import capital, short
 from hrvrepro_runner.study.papers import papers
 
 Row = Mapping[str, Any]

@@ -11,9 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from hrvrepro.errors import InputError
+from hrvrepro.plots import BLUE, GREY, Figures, draw_cells, explain, look, tiles
 from hrvrepro.plots.labels import Labels, label, title
-from hrvrepro.plots.panels import Figures, capital, draw_cells, look, short, value_label
-from hrvrepro.plots.style import BLUE, GREY, explain, tiles
+from hrvrepro.plots.names import capital, short, value_label
 from hrvrepro.stats.readings import SHARED_CHOICES
 from hrvrepro_runner.study import definitions as loading
 from hrvrepro_runner.study.papers import Paper, papers
