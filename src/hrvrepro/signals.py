@@ -13,6 +13,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 WallClock = datetime | time | None
+Rejected = tuple[tuple[float, float, str], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Recording:
         What the reader found: encoding, columns, where the rate came from.
     clock
         The file's local time at 0 s: a time of day if it gives no date, None if it has no clock.
+    rejected
+        The start and end in seconds, and the cause, of each stretch that `read` left out as no heart's.
 
     Examples
     --------
@@ -43,6 +46,7 @@ class Recording:
     channel: str = ""
     notes: tuple[str, ...] = ()
     clock: WallClock = None
+    rejected: Rejected = ()
 
     @property
     def duration_s(self) -> float:
@@ -92,7 +96,7 @@ class RRSeries:
     after_gap
         True where an interval does not directly follow the one before, so that their difference means
         nothing. It is false for the first interval.
-    notes, clock
+    notes, clock, rejected
         As in a Recording.
 
     Examples
@@ -107,6 +111,7 @@ class RRSeries:
     after_gap: Bools
     notes: tuple[str, ...] = ()
     clock: WallClock = None
+    rejected: Rejected = ()
 
     @classmethod
     def of(cls, rr_ms: ArrayLike, times_s: ArrayLike | None = None) -> RRSeries:
@@ -161,4 +166,5 @@ class RRSeries:
     def _slice(self, first: int, last: int) -> RRSeries:
         after_gap = self.after_gap[first:last].copy()
         after_gap[:1] = False
-        return RRSeries(self.times_s[first:last], self.rr_ms[first:last], after_gap, self.notes, self.clock)
+        times_s, rr_ms = self.times_s[first:last], self.rr_ms[first:last]
+        return RRSeries(times_s, rr_ms, after_gap, self.notes, self.clock, self.rejected)
