@@ -62,6 +62,7 @@ properties:
         part_of: *text
         same_as: *text
         check: {type: boolean}
+        sham: {const: false}  # for a paired test that does not compare the task with the rest
   combined:
     <<: *named
     additionalProperties: {<<: *section, required: [claim], properties: *distinct}

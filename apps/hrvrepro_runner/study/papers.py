@@ -115,6 +115,8 @@ def _loose_readings(claim: dict[str, Any], choices: dict[str, list[Any]]) -> Ite
 def _loose_controls(claim: dict[str, Any], data: dict[str, Any]) -> Iterator[str]:
     if not claim.get("controls"):
         return
+    if "sham" in claim and "sham" in claim["controls"]:
+        yield "controls: the sham is both listed and turned off, so remove one of the two"
     if "test" not in claim:
         yield "controls: only a claim about people, which has a `test`, can have controls"
     elif not {"rest", "task"} <= set(data.get("conditions", ())):
