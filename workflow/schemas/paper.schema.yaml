@@ -73,6 +73,8 @@ properties:
       required: [values]
       properties: {label: *text, values: {type: array, minItems: 1, maxItems: 50}}
   assumptions: *texts
+  not_regenerated: *texts
+  item_order: *texts
   misprints:
     <<: *named
     additionalProperties: {<<: *section, required: [what, shown], properties: {what: *text, shown: *text}}
