@@ -78,9 +78,10 @@ class Run:
             self.made[key] = Inputs(cohorts, [self.database], shams)
         return self.made[key]
 
-    def results(self, by="summarise"):
+    def results(self):
         """The rows of claims.csv, and the conclusions by id."""
-        found = getattr(self.notebook, by)(self.inputs(self.config), self.settings, self.paper.published)
-        evidence = list(found[1] if isinstance(found, tuple) else found)
+        analyse = getattr(self.notebook, "analyse", None) or self.notebook.summarise
+        result = analyse(self.inputs(self.config), self.settings, self.paper.published)
+        evidence = list(result[1]) if isinstance(result, tuple) else result.evidence
         rows = Concluder(self.paper, self.config, self, vars(self.notebook)).conclusions(evidence)
         return claims_table(self.paper.name, self.paper.published, evidence), {row["id"]: row for row in rows}

@@ -93,7 +93,7 @@ claims:
   fixed_order:
     claim: The fixed order (Eq. 4)
     measure: order
-    by: formula_claims
+    by: check_arithmetic
     published: *fixed
     tolerance: 0
   printed_count:
@@ -107,14 +107,14 @@ claims:
     measure: peaks per series that AIC misses, less those that the proposed order misses
     published: resolves more
     above: 0
-    by: resolution_claim
+    by: compare_resolution
     readings: [prefilter, highest_aic_order, close_peaks_hz, peak_prominence]
   fewer_noise_peaks:
     claim: The proposed order adds fewer noise peaks than the fixed order (Fig. 6)
     measure: spurious peaks per series at the fixed order, less those at the proposed order
     published: fewer
     above: 0
-    by: noise_claim
+    by: compare_noise_peaks
     readings: [prefilter, peak_prominence]
   exceeds_aic:
     claim: The proposed order exceeds AIC's
@@ -122,7 +122,7 @@ claims:
     published: higher
     test: wilcoxon
     direction: up
-    by: people_claims
+    by: compare_rules
     readings: [prefilter, highest_aic_order]
   like_fixed:
     claim: The fixed and proposed orders give like powers
@@ -130,7 +130,7 @@ claims:
     published: under 2 points
     test: wilcoxon
     direction: down
-    by: people_claims
+    by: compare_rules
     readings: [prefilter]
   like_aic:
     claim: AIC's and the proposed order give like powers in 8 of 10 subjects (Table 1)
@@ -138,7 +138,7 @@ claims:
     published: 8 of 10
     test: binomial
     direction: down
-    by: people_claims
+    by: compare_rules
     readings: [prefilter, highest_aic_order, like_aic_points]
   steadier_than_aic:
     claim: The proposed spectrum changes less with record length than AIC's
@@ -146,7 +146,7 @@ claims:
     published: less
     test: wilcoxon
     direction: down
-    by: people_claims
+    by: compare_lengths
     readings: [prefilter, highest_aic_order]
   steadier_than_fixed:
     claim: The proposed spectrum changes less with record length than the fixed order's
@@ -154,7 +154,7 @@ claims:
     published: less
     test: wilcoxon
     direction: down
-    by: people_claims
+    by: compare_lengths
     readings: [prefilter]
   table_values:
     claim: The ten subjects' orders and powers (Tables 1 and 2)
@@ -162,8 +162,8 @@ claims:
     untestable: Their recordings were never published.
 
 combined:
-  worked_orders: {claim: Eq. 5 gives the orders of the two worked examples, by: formula_claims}
-  text_orders: {claim: "Eq. 5 gives the text's orders for 181 and 137 intervals", by: formula_claims}
+  worked_orders: {claim: Eq. 5 gives the orders of the two worked examples, by: check_arithmetic}
+  text_orders: {claim: "Eq. 5 gives the text's orders for 181 and 137 intervals", by: check_arithmetic}
 
 readings:
   # The paper says that it filtered, so no filter is no reading. The sweep ar_spectra has that.
@@ -222,6 +222,10 @@ labels:
   proposed_change_pct: Power moved, proposed order (%)
   change_pct: Power moved (%)
 
+item_order: [fig01, fig04, fig05, fig06, fig07, table1, table2]
+not_regenerated:
+  - Fig. 2. A flow chart of the choice of order.
+  - Fig. 3. A block diagram of the recording set-up.
 tables:
   summary: Medians of Tables 1 and 2, and of the power that moves with record length.
   table1: Table 1. AIC against the proposed order, for the printed subjects and ours.
@@ -232,6 +236,7 @@ tables:
   left_out: Subjects left out, and why.
   misprints: Misprints and inconsistencies.
 figures:
+  detector: The stages of the paper's detector on a simulated ECG. All constants but the low-pass filter's are ours.
   fig01: Fig. 1. The slowest and the fastest resting heart, each on its own scale.
   fig04: Fig. 4. One series as measured, resampled at its mean interval, and filtered.
   fig05: Fig. 5. Spectra at AIC's order and the proposed order, for the subjects of Fig. 1, on a logarithmic axis.

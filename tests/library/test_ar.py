@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from hearts import settings
 from scipy import signal
 from statsmodels.regression.linear_model import burg as statsmodels_burg
 
@@ -10,7 +9,6 @@ from hrvrepro.errors import InputError
 from hrvrepro.hrv.ar import aic_order, burg, even_series, fixed_order, proposed_order
 from hrvrepro.signals import RRSeries
 from hrvrepro.simulate.rr import Phase, beat_times_s
-from hrvrepro.studies import ar_order
 
 AR4 = np.poly(
     [r * np.exp(sign * 1j * angle) for r, angle in ((0.9, 0.6), (0.85, 1.6)) for sign in (1, -1)]
@@ -141,17 +139,3 @@ def test_the_filter_is_a_3rd_order_butterworth_at_half_a_hertz(prefilter, passes
 def test_the_filter_is_skipped_from_one_second(mean_ms, skipped):
     series = even_series(RRSeries.of(mean_ms + np.tile([-20, 0, 20], 40)))
     assert series.filter_skipped == skipped == np.array_equal(series.filtered_ms, series.resampled_ms)
-
-
-@pytest.mark.parametrize("mean_ms", [500, 800, 1140])
-@pytest.mark.parametrize(
-    ("lowest_hz", "highest", "length_s"), [(0.015, 45, 120), (0.02, 12, 60), (0.01, 60, 60)]
-)
-def test_the_notebook_and_the_library_agree(mean_ms, lowest_hz, highest, length_s):
-    chosen = settings("ar_order", lowest_hz=lowest_hz, highest_aic_order=highest, prefilter="zero_phase")
-    one = ar_order.fit(intervals(mean_ms), length_s, chosen)
-    series = even_series(one.rr, "zero_phase")
-    assert one.orders == {
-        rule: series.order(rule, lowest_hz, highest) for rule in ("aic", "fixed", "proposed")
-    }
-    assert ar_order.order_by_aic(process(60), highest) == aic_order(process(60), highest)

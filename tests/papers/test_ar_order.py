@@ -1,25 +1,32 @@
 """What the notebook ar_order computes, on inputs whose answer is known."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from hearts import PAPERS, cohort, heart, segment, settings, tones
 from scipy import stats
 
 from hrvrepro.errors import InputError
+from hrvrepro.hrv.ar import even_series
 from hrvrepro.hrv.spectra import Spectrum, lomb_scargle
+from hrvrepro.signals import RRSeries
 from hrvrepro.studies import ar_order
+from hrvrepro_runner import Inputs
+
+PAPER = PAPERS["ar_order"].published
+
+
+def analysed(rr, **changes):
+    inputs = Inputs([cohort(segment("rest", rr))], [])
+    return ar_order.analyse(inputs, settings("ar_order", peak_series=2, known_spectra=1, **changes), PAPER)
 
 
 def test_half_a_minute_gives_no_lf():
-    short = cohort(segment("rest", heart(33)), segment("task", heart(33, 1)))
     with pytest.raises(InputError, match="LF needs 50 s"):
-        ar_order.measure_subjects([short], settings("ar_order"))
+        analysed(heart(33))
 
 
 def test_the_misprints_come_out_as_by_hand():
-    found = ar_order.misprints(PAPERS["ar_order"].published)
+    found = ar_order.misprints(PAPER)
     # 33.3 − √N falls below a half from N = 32.83².
     assert (found["zero"]["n"], found["swapped"]["orders"]["text_181"]) == (1079, 37)
     assert (found["filter"]["nyquist_hz"], found["rounding"]["exact"]) == pytest.approx(
@@ -29,23 +36,22 @@ def test_the_misprints_come_out_as_by_hand():
 
 
 def test_a_proposed_order_below_one_is_reported_and_not_fitted():
-    chosen = settings("ar_order", length_s=2400)
-    row = ar_order.subject_table(
-        ar_order.measure_subjects([cohort(segment("rest", heart(2400)))], chosen)
-    ).iloc[0]
+    row = analysed(heart(2400), length_s=2400).subjects.iloc[0]
     assert np.isnan(row.proposed_lf_pct)
     assert "cannot be fitted" in row.note
     assert row.fixed_lf_pct == pytest.approx(100 * 600 / 1100, abs=8)
 
 
-def test_peaks_are_matched_to_the_true_ones():
+def test_peaks_are_matched_to_the_true_ones(monkeypatch):
     freqs_hz = np.linspace(0, 0.5, 501)
     peaks = {0.005: 9, 0.11: 1, 0.2: 0.5, 0.24: 0.05, 0.35: 0.2, 0.45: 9}
     spectrum = Spectrum(
         freqs_hz, sum(top * np.exp(-(((freqs_hz - hz) / 0.003) ** 2)) for hz, top in peaks.items())
     )
-    found = ar_order.peak_errors(spectrum, np.array([0.1, 0.24]), settings("ar_order"))
-    assert found == {"missed_peaks": 1, "spurious_peaks": 2}
+    monkeypatch.setattr(ar_order.notebook, "spectrum_of", lambda series, p: series)
+    shown_hz = ar_order.peaks_hz(spectrum, 1, 0.015, 0.1)
+    assert shown_hz == pytest.approx([0.11, 0.2, 0.35])
+    assert ar_order.count_errors(shown_hz, np.array([0.1, 0.24])) == {"missed_peaks": 1, "spurious_peaks": 2}
 
 
 def test_a_mean_excess_has_the_normal_interval():
@@ -55,14 +61,12 @@ def test_a_mean_excess_has_the_normal_interval():
 
 
 def test_ar_powers_are_percentages_and_change_counts_the_power_that_moves():
-    chosen, rr = settings("ar_order", prefilter="none"), tones(190, 500, 40, 20, 0.5, noise_ms=2)
-    row = ar_order.subject_table(ar_order.measure_subjects([cohort(segment("rest", rr))], chosen)).iloc[0]
+    row = analysed(tones(190, 500, 40, 20, 0.5, noise_ms=2), prefilter="none").subjects.iloc[0]
     assert (row.fixed_lf_pct, row.fixed_hf_pct, row.fixed_hf_lf) == pytest.approx((80, 20, 0.25), rel=0.1)
     assert (row.n, row.proposed_order) == (pytest.approx(240, abs=1), 51)
-    freqs_hz = np.linspace(0, 0.5, 5001)
     low, high = (
-        replace(ar_order.fit(rr, 60, chosen), spectra={"fixed": Spectrum(freqs_hz, 1.0 * within)})
-        for within in ((freqs_hz > 0.1) & (freqs_hz < 0.2), (freqs_hz > 0.125) & (freqs_hz < 0.225))
+        ar_order.Fit(None, {}, {"fixed": ar_order.Powers(0, 0, np.array(bins_pct))})
+        for bins_pct in ([25, 25, 25, 25, 0], [0, 25, 25, 25, 25])
     )
     assert ar_order.change_pct([low, low, high], "fixed") == pytest.approx(25 * 2 / 3, rel=0.01)
 
@@ -81,6 +85,24 @@ def test_the_known_series_have_the_peaks_and_powers_that_they_state():
 
 
 def test_orders_and_lengths_that_the_data_cannot_carry_give_no_value():
-    short, chosen = cohort(segment("rest", heart(170))), settings("ar_order", fixed_order=500, peak_series=2)
-    assert np.isnan(ar_order.subject_table(ar_order.measure_subjects([short], chosen)).aic_change_pct[0])
-    assert next(ar_order.noise_claim(None, chosen, {})).untestable
+    result = analysed(heart(170), fixed_order=500)
+    assert np.isnan(result.subjects.aic_change_pct[0])
+    untestable = {evidence.id for evidence in result.evidence if evidence.untestable}
+    assert untestable == {"fewer_noise_peaks", "like_fixed", "steadier_than_aic", "steadier_than_fixed"}
+
+
+def test_a_length_with_too_few_intervals_is_refused():
+    with pytest.raises(InputError, match="only 12 intervals"):
+        ar_order.even_series(RRSeries.of([2500, 2400] * 20), 30, "zero_phase", 0.1)
+
+
+@pytest.mark.parametrize("prefilter", ["none", "once", "zero_phase"])
+@pytest.mark.parametrize("mean_ms", [500, 800, 995, 1140])
+@pytest.mark.parametrize(("lowest_hz", "highest", "length_s"), [(0.015, 45, 120), (0.02, 12, 60)])
+def test_the_notebook_and_the_library_agree(prefilter, mean_ms, lowest_hz, highest, length_s):
+    changes = {"lowest_hz": lowest_hz, "highest_aic_order": highest, "prefilter": prefilter}
+    fitted = ar_order.fit(heart(125, mean_ms=mean_ms), length_s, settings("ar_order", **changes))
+    library = even_series(fitted.series.rr, prefilter)
+    assert fitted.series.filtered_ms == pytest.approx(library.filtered_ms, abs=1e-5)
+    assert fitted.series.filter_skipped == library.filter_skipped
+    assert fitted.orders == {rule: library.order(rule, lowest_hz, highest) for rule in ar_order.RULES}

@@ -198,7 +198,7 @@ def transitions(s):
 
 
 def kernels(**changes):
-    return {"cohorts": {}, "changes": {"tf_kernels": changes}, "by": "claims"}
+    return {"cohorts": {}, "changes": {"tf_kernels": changes}}
 
 
 @case("tf_kernels", "negative_wvd", "negative_spwvd", "negative_cwd", "cwd_cleanest")
@@ -242,11 +242,11 @@ def test_a_claim_follows_its_data(study, ids, s, monkeypatch):
     built, paper = CASES[study, ids](s), copy(PAPERS[study])
     vars(paper)["published"] = deepcopy(paper.published)
     built.pop("edit", id)(paper.published)
-    by, patches = built.pop("by", "summarise"), built.pop("patches", {})
+    patches = built.pop("patches", {})
     run = Run(study, paper=paper, **built)
     for name, value in patches.items():
         monkeypatch.setattr(run.notebook, name, value)
-    verdicts, conclusions = run.results(by)
+    verdicts, conclusions = run.results()
     for own in ids:
         claim = paper.published["claims"][own]
         word = "replicated" if "test" in claim else "reproduced"

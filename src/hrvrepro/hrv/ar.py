@@ -1,4 +1,4 @@
-"""Burg spectra, and the three order rules compared by Kim, Shin, Han, Lee, Min and Hong (2001)."""
+"""Burg spectra, and the order rules of Kim et al. (2001) as `measure` offers them for `ar_order`."""
 
 import math
 from dataclasses import dataclass
@@ -53,7 +53,10 @@ def _reflections(x: Floats, order: int) -> tuple[Floats, Floats]:
 
 
 def error_powers(x: Floats, highest: int) -> Floats:
-    """Burg's prediction-error powers σ²ₚ, for p from 1 to `highest`."""
+    """Burg's prediction-error powers σ²ₚ of the even series `x`, for the orders p from 1 to `highest`.
+
+    Each is the variance that the model of that order leaves unexplained, so they never rise.
+    """
     return _reflections(x, highest)[1][1:]
 
 
@@ -94,12 +97,19 @@ def burg(x: Floats, fs_hz: float, order: int) -> Spectrum:
     raise InputError(f"an AR model of order {order} predicts the intervals exactly: choose a lower order")
 
 
+def _polynomial(reflections: Floats) -> Floats:
+    """1, −a₁ … −aₚ of the model, by Levinson's recursion."""
+    polynomial = np.zeros(len(reflections))
+    polynomial[0] = 1
+    for order in range(1, len(reflections)):
+        polynomial[1 : order + 1] -= reflections[order] * polynomial[order - 1 :: -1]
+    return polynomial
+
+
 def _fitted(x: Floats, fs_hz: float, order: int) -> tuple[Spectrum, float]:
     """The spectrum, and the share by which its integral misses the variance."""
-    from statsmodels.tsa.stattools import levinson_durbin_pacf
-
     reflections, powers = _reflections(x, order)
-    polynomial = np.r_[1, -levinson_durbin_pacf(reflections)[0]]
+    polynomial = _polynomial(reflections)
     for nfft in (2**12, 2**14, 2**16, 2**18, 2**20):
         with np.errstate(divide="ignore", invalid="ignore"):
             psd = 2 * powers[-1] / fs_hz / np.abs(np.fft.rfft(polynomial, nfft)) ** 2
