@@ -33,7 +33,7 @@ claims:
     measure: lead over the next (points)
     published: smallest
     above: 0
-    by: claims
+    by: compare_methods
     readings: &all [time_window_share, lag_window_share, cwd_windowed, sigma, analytic, negative_share]
   peak_stft:
     <<: &slice {measure: frequency (Hz), published: *peak, tolerance: 0.01, check: true}
@@ -48,7 +48,7 @@ claims:
     <<: *slice
     claim: Peak of the CWD of x1 at 64 s (Fig. 9)
   stft_width_hz:
-    <<: &widest {measure: width over the next widest, published: widest, above: 1, by: claims}
+    <<: &widest {measure: width over the next widest, published: widest, above: 1, by: compare_methods}
     readings: &transforms [time_window_share, lag_window_share, cwd_windowed, sigma, analytic]
     claim: STFT is widest in frequency (Fig. 9)
   stft_width_s:
@@ -60,13 +60,13 @@ claims:
     measure: ratio of multiplications in a direct sum
     published: slower
     above: 1
-    by: claims
+    by: compare_methods
     readings: [time_window_share, lag_window_share, cwd_windowed, sigma]
 
 combined:
   negative_shares:
     claim: WVD, SPWVD and CWD have negative shares of 46%, 12% and 6% (Table 3)
-    by: claims
+    by: compare_methods
     readings: *all
 
 # The grid holds a point that was found with the printed values in view: windows of 0.05 and 0.5 on both
@@ -113,6 +113,10 @@ labels:
   negative_count_pct: Negative share by count (%)
   over_spwvd: Time over SPWVD's
 
+item_order: [fig03, fig08, fig09, fig10, table3]
+not_regenerated:
+  - Fig. 2. A sketch of the short-time Fourier transform.
+  - Table 2. The kernels' formulas.
 tables:
   table3: Table 3. Negative share of the distribution of x3.
   measures: Peak and widths of the two slices, and the negative share under each definition.
@@ -120,8 +124,9 @@ tables:
   misprints: Misprints and inconsistencies.
 figures:
   fig03: Fig. 3. Pola's three test signals.
-  fig08: Fig. 8. The four compared distributions of each signal. Blue is negative.
-  other_kernels: The three distributions that the paper lists and does not compare. Blue is negative.
+  fig08: Fig. 8. The four compared distributions of each signal. Red is positive power. Blue marks where the power
+    swings below zero, as cross-terms do. The last column magnifies the box, and shows each value as it is.
+  other_kernels: The three distributions that the paper lists and does not compare, drawn as in Fig. 8.
   fig09: Fig. 9. The slice of x1 at 64 s. The dotted line is the printed peak.
   fig10: Fig. 10. The slice of x2 at 0.25 Hz. The grey curve is the signal's true power.
 
