@@ -11,7 +11,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import interpolate, signal, stats
+from scipy import interpolate, signal, sparse, stats
+from scipy.sparse.linalg import spsolve
 
 from hrvrepro import RRSeries
 
@@ -115,6 +116,20 @@ def welch(rr, fs_hz=4, segment_s=256, cover=False):
     segments = [x[first : first + size] - x.mean() for first in range(0, spare + 1, step)]
     spectra = [one_sided(segment, hann, fs_hz, 4096) for segment in segments]
     return spectra[0][0], np.mean([density for _, density in spectra], axis=0)
+
+
+def lomb_scargle(rr):
+    dt_s = rr.rr_ms.mean() / 1000
+    freqs_hz = np.arange(0, 0.5 / dt_s, 0.25 / length_s(rr))
+    density = signal.lombscargle(rr.times_s, rr.rr_ms - rr.rr_ms.mean(), 2 * np.pi * freqs_hz[1:])
+    return freqs_hz, 2 * dt_s * np.append(0, density)
+
+
+def smooth_trend_ms(rr, smoothing):
+    x = even_ms(rr, 4)
+    second = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], (len(x) - 2, len(x)))
+    trend_ms = spsolve((sparse.eye(len(x)) + smoothing**2 * second.T @ second).tocsc(), x - x.mean())
+    return np.interp(rr.times_s, rr.times_s[0] + np.arange(len(x)) / 4, trend_ms)
 
 
 def burg_models(x, highest):

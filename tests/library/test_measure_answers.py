@@ -7,8 +7,7 @@ import longhand
 import numpy as np
 import pytest
 from longhand import powers, runs_ms, wandering, with_a_missed_beat, within, without
-from scipy import signal, sparse
-from scipy.sparse.linalg import spsolve
+from scipy import signal
 
 from hrvrepro import RRSeries, Settings, measure
 
@@ -73,13 +72,6 @@ def dfa_alpha(rr, smallest, largest):
     return np.polyfit(np.log(sizes), np.log(fluctuations), 1)[0]
 
 
-def lomb_scargle(rr):
-    dt_s = rr.rr_ms.mean() / 1000
-    freqs_hz = np.arange(0, 0.5 / dt_s, 0.25 / longhand.length_s(rr))
-    density = signal.lombscargle(rr.times_s, rr.rr_ms - rr.rr_ms.mean(), 2 * np.pi * freqs_hz[1:])
-    return freqs_hz, 2 * dt_s * np.append(0, density)
-
-
 def burg(rr, options):
     if isinstance(options["ar_order"], int):
         return longhand.burg(
@@ -96,7 +88,7 @@ def band_powers(rr, options, cover=False):
         "": powers(welch),
         "seong_": powers(welch, {"lf": (0.01, 0.08), "mf": (0.08, 0.15)}),
         "ar_": powers(burg(rr, options)),
-        "lomb_": powers(lomb_scargle(rr)),
+        "lomb_": powers(longhand.lomb_scargle(rr)),
         "fir_": powers(longhand.fir_spectrum(rr, "mirror"), {"lf": (0.04, 0.15), "hf": (0.18, 0.4)}),
     }
     return {prefix + key: value for prefix, values in by_prefix.items() for key, value in values.items()}
@@ -166,13 +158,6 @@ def test_an_order_rule_brings_its_papers_resampling_and_filter(rule):
     )
 
 
-def smooth_trend_ms(rr, smoothing):
-    x = longhand.even_ms(rr, 4)
-    second = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], (len(x) - 2, len(x)))
-    trend_ms = spsolve((sparse.eye(len(x)) + smoothing**2 * second.T @ second).tocsc(), x - x.mean())
-    return np.interp(rr.times_s, rr.times_s[0] + np.arange(len(x)) / 4, trend_ms)
-
-
 @pytest.mark.parametrize(
     "changes", [{"detrend": "linear"}, {"detrend": "smoothness"}, {"detrend": "smoothness", "smoothing": 900}]
 )
@@ -181,7 +166,7 @@ def test_detrending_reaches_every_measure_but_the_stress_index(changes):
     if changes["detrend"] == "linear":
         trend_ms = np.polyval(np.polyfit(rr.times_s, rr.rr_ms, 1), rr.times_s)
     else:
-        trend_ms = smooth_trend_ms(rr, changes.get("smoothing", 256))
+        trend_ms = longhand.smooth_trend_ms(rr, changes.get("smoothing", 256))
     flat = replace(rr, rr_ms=rr.rr_ms - trend_ms + trend_ms.mean())
     expected = detrendable(flat, DEFAULTS) | stress(rr, REST) | {"duration_s": longhand.length_s(rr)}
     assert_values(measure(rr, Settings(**changes), REST), expected)
