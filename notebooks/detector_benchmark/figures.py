@@ -1,29 +1,15 @@
 """Figures of the detector benchmark."""
 
-import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hrvrepro.datasets.catalog import MITDB_TUNING_HALF, title
-from hrvrepro.report.figures.common import draw_cells, look, rate_axis, short
-from hrvrepro.report.style import (
-    BLACK,
-    BLUE,
-    GREY,
-    ORANGE,
-    RED,
-    SKY,
-    explain,
-    grid,
-    plain_log,
-    shared_legend,
-    tiles,
-)
+from hrvrepro import plots, qrs
 
-notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
 _ERROR = "Error rate (%)"
 _HELD_OUT = "mitdb_held_out"
 # The fair tests lead, and each panel says what `robust` had seen of its data.
@@ -32,70 +18,94 @@ _SEEN = dict.fromkeys(["mitdb_noise", "mitdb_noise_ma", "mitdb_noise_bw", _HELD_
     "nstdb": "robust was fitted to it",
 }
 _NOISES = {"ma": "muscle noise", "bw": "wander"}
+_RHYTHMS = {"sinus": ("windows of sinus beats", plots.BLUE, "o"), "any": ("all windows", plots.ORANGE, "x")}
 
 
 def _groups(table: pd.DataFrame) -> list[tuple[str, str, pd.DataFrame]]:
     """Each database's name, heading and rows."""
-    found = []
+    groups = []
     for name in sorted(table.dataset.unique(), key=lambda name: [*_SEEN, name].index(name)):
-        own = table[table.dataset == name]
-        heading = "Held-out MIT-BIH, clean" if name == _HELD_OUT else short(title(name), 32)
-        if name in _SEEN and (own.detector == "robust").any():
+        rows = table[table.dataset == name]
+        heading = "Held-out MIT-BIH, clean" if name == _HELD_OUT else plots.short(plots.title(name), 32)
+        if name in _SEEN and (rows.detector == "robust").any():
             heading += f"\n({_SEEN[name]})"
-        found.append((name, heading, own))
-    return found
+        groups.append((name, heading, rows))
+    return groups
+
+
+def _looks(table: pd.DataFrame) -> dict[str, Any]:
+    """seaborn's arguments for a colour and a marker for each detector."""
+    looks = {detector: plots.look(index) for index, detector in enumerate(table.detector.unique())}
+    return {
+        "hue": "detector",
+        "palette": {detector: look["color"] for detector, look in looks.items()},
+        "style": "detector",
+        "markers": {detector: look["marker"] for detector, look in looks.items()},
+    }
+
+
+def _one_rate_axis(panels: list[Axes], which: str) -> None:
+    """The same scale of rates in every panel, so that they can be compared."""
+    for axes in panels:
+        plots.rate_axis(axes, which)
+    limits = np.array([axes.get_xlim() if which == "x" else axes.get_ylim() for axes in panels])
+    for axes in panels:
+        axes.set(**{f"{which}lim": (limits.min(), limits.max())})
 
 
 def errors(records: pd.DataFrame, totals: pd.DataFrame) -> Figure:
-    held_out = records[(records.dataset == "mitdb") & ~records.record.isin(MITDB_TUNING_HALF)]
+    held_out = records[(records.dataset == "mitdb") & ~records.record.isin(qrs.MITDB_TUNING_HALF)]
     records = pd.concat([records, held_out.assign(dataset=_HELD_OUT)])
     half = totals[totals.part == "held-out half"].assign(dataset=_HELD_OUT)
     groups = _groups(pd.concat([totals[totals.part == "all"], half]))
-    figure, panels = tiles(len(groups), height=1.0 + 0.22 * totals.detector.nunique())
-    for axes, (dataset, heading, own) in zip(panels, groups, strict=True):
-        for y, detector in enumerate(own.detector):
-            each = records.error_pct[(records.dataset == dataset) & (records.detector == detector)]
-            spread = y + np.linspace(-0.3, 0.3, len(each))
-            axes.plot(each, spread, ".", color=SKY, markersize=2.5, label="a record")
-        rows = range(len(own))
-        axes.hlines(rows, own.error_low, own.error_high, BLACK, linewidth=1.5, zorder=3)
-        axes.plot(own.error_pct, rows, "D", color=BLACK, markersize=4, label="all records, with 95% interval")
-        axes.set_yticks(rows, [f"{short(r.detector, 16)}  {r.error_pct:.2f}%" for r in own.itertuples()])
-        axes.set(title=heading, xlabel=_ERROR, ylim=(len(own) - 0.5, -0.5))
-        rate_axis(axes, "x")
-    shared_legend(figure)
+    figure, panels = plots.tiles(len(groups), height=1.0 + 0.22 * totals.detector.nunique())
+    for axes, (dataset, heading, pooled) in zip(panels, groups, strict=True):
+        for y, detector in enumerate(pooled.detector):
+            rates_pct = records.error_pct[(records.dataset == dataset) & (records.detector == detector)]
+            spread = y + np.linspace(-0.3, 0.3, len(rates_pct))
+            axes.plot(rates_pct, spread, ".", color=plots.SKY, markersize=2.5, label="a record")
+        rows = range(len(pooled))
+        axes.hlines(rows, pooled.error_low, pooled.error_high, plots.BLACK, linewidth=1.5, zorder=3)
+        axes.plot(
+            pooled.error_pct, rows, "D", color=plots.BLACK, ms=4, label="all records, with 95% interval"
+        )
+        names = [f"{plots.short(row.detector, 16)}  {row.error_pct:.2f}%" for row in pooled.itertuples()]
+        axes.set_yticks(rows, names)
+        axes.set(title=heading, xlabel=_ERROR, ylim=(len(pooled) - 0.5, -0.5))
+    _one_rate_axis(panels, "x")
+    plots.shared_legend(figure)
     return figure
 
 
 def curves(table: pd.DataFrame, column: str, label: str) -> Figure:
-    groups, detectors = _groups(table), list(table.detector.unique())
-    figure, panels = tiles(len(groups), 2 if len(groups) == 4 else 3, height=3.3)
+    groups = _groups(table)
+    figure, panels = plots.tiles(len(groups), 2 if len(groups) == 4 else 3, height=3.3)
     if not groups:
-        explain(panels[0], "No database in this run has set noise levels.")
-    for axes, (_, heading, own) in zip(panels, groups, strict=False):
-        for index, detector in enumerate(detectors):
-            rows = own[own.detector == detector].sort_values(column)
-            axes.plot(rows[column], rows.error_pct, markersize=3.5, label=short(detector), **look(index))
+        plots.explain(panels[0], "No database in this run has set noise levels.")
+        return figure
+    for axes, (_, heading, rows) in zip(panels, groups, strict=True):
+        plots.draw_lines(axes, rows, column, "error_pct", None, dashes=False, mew=0, ms=4.5, **_looks(table))
         axes.set(title=heading, xlabel=label, ylabel=_ERROR)
-        if len(set(np.diff(levels := np.unique(own[column])))) < 2:
+        levels = np.unique(rows[column])
+        if len(set(np.diff(levels))) < 2:
             axes.set_xticks(levels)
-        rate_axis(axes)
-    shared_legend(figure)
+    _one_rate_axis(panels, "y")
+    plots.shared_legend(figure)
     return figure
 
 
 def beat_types(table: pd.DataFrame) -> Figure:
     groups = _groups(table)
-    figure, panels = tiles(len(groups), 1, height=1.0 + 0.16 * table.detector.nunique())
+    figure, panels = plots.tiles(len(groups), 1, height=1.0 + 0.16 * table.detector.nunique())
     if not groups:
-        explain(panels[0], "No beat was scored.")
-    for axes, (_, heading, own) in zip(panels, groups, strict=False):
-        labelled = own.assign(
-            beat_type=[f"{row.beat_type}\n({row.beats:,})" for row in own.itertuples()],
-            detector=own.detector.map(short),
+        plots.explain(panels[0], "No beat was scored.")
+    for axes, (_, heading, rows) in zip(panels, groups, strict=False):
+        labelled = rows.assign(
+            beat_type=[f"{row.beat_type}\n({row.beats:,})" for row in rows.itertuples()],
+            detector=rows.detector.map(plots.short),
         )
         wide = labelled.pivot_table("missed_pct", "detector", "beat_type", sort=False)
-        draw_cells(axes, wide, wide.map("{:.2f}".format).to_numpy())
+        plots.draw_cells(axes, wide, wide.map("{:.2f}".format).to_numpy())
         axes.set(title=heading.replace("\n", " ") + ": missed beats (%)", ylabel="Detector")
         axes.tick_params("x", labelsize=7)
     panels[-1].set_xlabel("Beat type (number of beats)")
@@ -104,81 +114,70 @@ def beat_types(table: pd.DataFrame) -> Figure:
 
 def timing_and_hrv(jitter: pd.DataFrame, hrv: pd.DataFrame) -> Figure:
     groups = _groups(jitter)
-    figure, panels = grid(len(groups), 3, height=0.9 + 0.16 * jitter.detector.nunique(), sharey=True)
-    for row, (dataset, heading, own) in zip(panels, groups, strict=True):
-        y = np.arange(len(own))
-        row[0].barh(y, own.rr_error_p95_ms, 0.6, color=GREY)
-        row[0].set_xlabel("RR error, 95th percentile (ms)")
-        row[1].set_title(heading.replace("\n", " "))
-        row[0].set_yticks(y, own.detector.map(short))
-        for axes, column, name in zip(row[1:], ("rmssd", "lf_hf"), ("RMSSD", "LF/HF"), strict=True):
-            for rhythm, colour, marker, label in (
-                ("sinus", BLUE, "o", "sinus beats alone"),
-                ("any", ORANGE, "x", "all windows"),
-            ):
+    figure, panels = plots.grid(len(groups), 3, height=0.9 + 0.16 * jitter.detector.nunique(), sharey=True)
+    for (bars, *dots), (dataset, heading, timing) in zip(panels, groups, strict=True):
+        y = np.arange(len(timing))
+        bars.barh(y, timing.rr_error_p95_ms, 0.6, color=plots.GREY)
+        bars.set_xlabel("RR error, 95th percentile (ms)")
+        bars.set_yticks(y, timing.detector.map(plots.short))
+        dots[0].set_title(heading.replace("\n", " "))
+        for axes, (measure, name) in zip(dots, {"rmssd": "RMSSD", "lf_hf": "LF/HF"}.items(), strict=True):
+            for rhythm, (label, colour, marker) in _RHYTHMS.items():
                 rows = hrv[(hrv.dataset == dataset) & (hrv.rhythm == rhythm)].set_index("detector")
-                axes.plot(
-                    rows[f"{column}_median_pct"].reindex(own.detector), y, marker, color=colour, label=label
-                )
+                errors_pct = rows[f"{measure}_median_pct"].reindex(timing.detector)
+                axes.plot(errors_pct, y, marker, color=colour, label=label)
             axes.set_xlabel(f"Median error in {name} (%)")
-            rate_axis(axes, "x")
+    _one_rate_axis(list(panels[:, 1:].flat), "x")
     panels[0, 0].invert_yaxis()
-    shared_legend(figure)
+    plots.shared_legend(figure)
     return figure
 
 
 def speed(timings: pd.DataFrame, totals: pd.DataFrame) -> Figure:
-    groups = _groups(timings.merge(totals[totals.part == "all"]))
-    figure, panels = tiles(len(groups), 2 if len(groups) == 4 else 3, height=3.0)
-    for axes, (_, heading, own) in zip(panels, groups, strict=True):
-        for index, row in enumerate(own.itertuples()):
-            point = row.times_real_time / 1000, row.error_pct
-            axes.plot(*point, linestyle="", markersize=6, label=short(row.detector), **look(index))
+    table = timings.merge(totals[totals.part == "all"])
+    table["thousands"] = table.times_real_time / 1000
+    groups = _groups(table)
+    figure, panels = plots.tiles(len(groups), 2 if len(groups) == 4 else 3, height=3.0, sharex=True)
+    for axes, (_, heading, rows) in zip(panels, groups, strict=True):
+        sns.scatterplot(rows, x="thousands", y="error_pct", s=45, linewidth=0, ax=axes, **_looks(table))
+        axes.legend_ = None
         axes.set(title=heading, xlabel="Speed on one core\n(thousand times real time)", ylabel=_ERROR)
-        plain_log(axes, "x")
-        rate_axis(axes)
-    shared_legend(figure)
+    plots.plain_log(panels[0], "x")
+    _one_rate_axis(panels, "y")
+    plots.shared_legend(figure)
     return figure
 
 
-def _record(database: str, record: str) -> str:
-    """A noisy record's name ends in its kind of noise and its signal-to-noise ratio."""
-    noisy = re.fullmatch(r"(.+?)(?:_(ma|bw)_)?e(_?\d+)", record)
-    if not noisy or database not in notebook.NOISE_DATABASES:
-        return f"record {short(record)}"
-    level = str(int(noisy[3].replace("_", "-"))).replace("-", "−")
-    return f"record {noisy[1]}, {_NOISES.get(noisy[2], 'noise')} at {level} dB"
+def _record_in_words(database: str, record: str) -> str:
+    noise = qrs.added_noise(database, record)
+    if not noise:
+        return f"record {plots.short(record)}"
+    snr_db = str(noise.snr_db).replace("-", "−")
+    return f"record {noise.clean_record}, {_NOISES.get(noise.kind, 'noise')} at {snr_db} dB"
 
 
 def gallery(excerpts: list[Any]) -> Figure:
-    figure, panels = tiles(len(excerpts), height=1.7)
+    figure, panels = plots.tiles(len(excerpts), height=1.7)
     for axes, excerpt in zip(panels, excerpts, strict=False):
-        run, scored = excerpt.run, excerpt.run.scored[excerpt.record]
-        recording = run.database.read_ecg(excerpt.record)
+        database, score = excerpt.run.database, excerpt.run.scored[excerpt.record]
+        recording = database.read_ecg(excerpt.record)
         first = round(excerpt.start_s * recording.fs_hz)
-        ecg = recording.ecg[first : first + round(notebook.EXCERPT_S * recording.fs_hz)]
+        ecg = recording.ecg[first : first + round(excerpt.length_s * recording.fs_hz)]
         times_s = (first + np.arange(len(ecg))) / recording.fs_hz
-        axes.plot(times_s, ecg, color=BLACK, linewidth=0.5)
-        marks = (
-            ("found", scored.reference_s[~np.isnan(scored.offsets_s)], "o", BLUE),
-            ("missed", scored.missed_s, "v", ORANGE),
-            ("false", scored.false_s, "X", RED),
-        )
-        for label, at_s, marker, colour in marks:
-            at_s = at_s[(at_s >= times_s[0]) & (at_s <= times_s[-1])]
-            axes.plot(
-                at_s,
-                [0.95] * len(at_s),
-                marker,
-                color=colour,
-                markersize=4,
-                label=label,
-                transform=axes.get_xaxis_transform(),
-            )
-        axes.margins(x=0, y=0.2)
-        name = run.database.name
-        axes.set_title(f"{short(title(name), 40)}\n{_record(name, excerpt.record)}", fontsize=8)
-        figure.suptitle(f"Detector: {short(run.detector, 60)}", fontsize="medium")
+        axes.plot(times_s, ecg, color=plots.BLACK, linewidth=0.5)
+        axes.margins(x=0, y=0.25)
+
+        along_top = {"transform": axes.get_xaxis_transform(), "markersize": 4, "clip_on": False}
+        for label, marks_s, marker, colour in (
+            ("found", score.reference_s[~np.isnan(score.offsets_s)], "o", plots.BLUE),
+            ("missed", score.missed_s, "v", plots.ORANGE),
+            ("false", score.false_s, "X", plots.BLACK),
+        ):
+            shown_s = marks_s[(marks_s >= times_s[0]) & (marks_s <= times_s[-1])]
+            axes.plot(shown_s, [0.95] * len(shown_s), marker, color=colour, label=label, **along_top)
+        heading = plots.short(plots.title(database.name), 40)
+        axes.set_title(f"{heading}\n{_record_in_words(database.name, excerpt.record)}", fontsize=8)
         axes.set(xlabel="Time (s)", ylabel=f"ECG ({recording.unit})")
-    shared_legend(figure)
+        figure.suptitle(f"Detector: {plots.short(excerpt.run.detector, 60)}", fontsize="medium")
+    plots.shared_legend(figure)
     return figure

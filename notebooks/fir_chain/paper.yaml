@@ -34,7 +34,7 @@ claims:
     untestable: The phone, its program and the sensor are not available. Our chain's throughput is in timings.csv.
 
 combined:
-  taps: {claim: Both filters have 345 taps (Tables 1 and 2)}
+  taps: {claim: Both filters have 345 taps (Tables 1 and 2), by: filter_claims, arithmetic: true}
 
 assumptions:
   - The tap count is 3.44·fs/width, made odd, which gives the printed number for both filters.
@@ -68,6 +68,7 @@ tables:
 figures:
   fig04: Fig. 4. Impulse and frequency response of the baseline filter.
   fig06: Fig. 6. Impulse and frequency response of the DC filter.
-  fig07: Fig. 7. Rest and stress spectra of the two subjects with the longest recordings, unflagged ones first. Each
-    panel gives the length behind each curve. A curve is blank in any band that the table of subjects withholds,
-    since that length is too short for it.
+  fig07: Fig. 7. Spectra at rest and in the task, on a logarithmic axis. The two subjects are ours, those with the
+    longest recordings, unflagged ones first. A band is withheld where the series is too short for it. If the paper's
+    method leaves too little for LF, our variant is drawn as well.
+  detector_stages: The stages of the paper's detector, on a few seconds of simulated ECG.

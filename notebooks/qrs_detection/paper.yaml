@@ -10,6 +10,8 @@ data:
   own_detector:
     name: wavelet
     options: [wavelet, level, drop_details, m, threshold_scale, region_from, recovery]
+    # Readings that give one of these functions the same arguments share its result.
+    stages: [decompose, wavelet_filter, moving_average, sum_of_squares]
 settings:
   wavelet:
     type: string

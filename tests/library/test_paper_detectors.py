@@ -277,3 +277,10 @@ def test_the_last_stage_peaks_at_the_beats_and_each_has_the_unit_that_it_names(d
 def test_stages_that_cannot_be_shown_are_refused(ecg, detector, words):
     with pytest.raises(InputError, match=words):
         detector_stages(ecg, 250, detector)
+
+
+@pytest.mark.parametrize("points", [1, 2, 5, 54, 300])
+def test_a_moving_sum_is_a_centred_convolution(points):
+    values = np.random.default_rng(0).random(100)
+    expected = np.convolve(values, np.ones(points))[(points - 1) // 2 :][:100]
+    np.testing.assert_allclose(wavelet.moving_sum(values, points), expected)

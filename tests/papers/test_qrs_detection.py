@@ -9,10 +9,11 @@ import pandas as pd
 import pytest
 from hearts import PAPERS, cohort, database, segment, settings, tones
 
+from hrvrepro import qrs
 from hrvrepro.qrs import wavelet
 from hrvrepro.qrs.common import by_stretch
 from hrvrepro.qrs.databases import Database, Reference
-from hrvrepro.signals import Beats
+from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.simulate.cohort import arrhythmia_record, with_motion_noise
 from hrvrepro.studies import qrs_detection
 from hrvrepro_runner.datasets.annotated import read_reference, record_names
@@ -55,7 +56,7 @@ def test_record_sets_are_those_of_a_plain_search():
     for size in (1, 3, 4):
         total = sum(sorted(counts)[5 : 5 + size])
         expected = {own for own in combinations(range(12), size) if sum(counts[i] for i in own) == total}
-        assert sorted(map(tuple, qrs_detection.sets_with_sum(counts, total))) == sorted(expected)
+        assert sorted(map(tuple, qrs.sets_with_sum(counts, total))) == sorted(expected)
 
 
 def test_the_best_and_the_median_set_have_the_printed_beats():
@@ -72,8 +73,8 @@ def test_the_best_and_the_median_set_have_the_printed_beats():
 def test_4664_sets_of_mit_bih_records_have_jungs_beats(mirror):
     folder, printed = mirror / PUBLIC["mitdb"].folder, PAPERS["qrs_detection"].published["table1"]["beats"]
     counts = [len(read_reference(folder, name, "atr").symbols) for name in record_names(folder, "atr")]
-    assert (sum(counts), printed) == (109_494, qrs_detection.PRINTED_BEATS)
-    assert qrs_detection.sets_with_sum(counts, sum(counts) - printed).shape == (4664, 6)
+    assert (sum(counts), printed) == (109_494, 95_874)
+    assert qrs.sets_with_sum(counts, sum(counts) - printed).shape == (4664, 6)
 
 
 def test_a_drift_over_a_long_rest_is_no_fall_in_sdnn_or_lf():
@@ -108,3 +109,17 @@ def test_jungs_table2_is_converted_from_samples():
     subjects = pd.DataFrame(columns=["dataset"])
     table = qrs_detection.table2(subjects, PAPERS["qrs_detection"].published).query("unit == 'ms'")
     assert (60_000 / table.mean_rr).tolist() == pytest.approx(table.mean_hr_bpm.tolist(), rel=0.02)
+
+
+def test_index_values_are_what_the_claims_compare_and_need_no_database():
+    rest = RRSeries.of([700, 900] * 100 + [790, 810] * 50)
+    people = cohort(segment("rest", rest), segment("task", RRSeries.of([780, 820] * 50)))
+    chosen = settings("qrs_detection")
+    result = qrs_detection.analyse(Inputs([people], []), chosen, PAPERS["qrs_detection"].published)
+    values = qrs_detection.index_values(result, chosen)
+    assert list(values) == ["dataset", "subject", "flagged", "index", "rest", "task"]
+    assert values["index"].tolist() == ["mean_rr_ms", "sdnn_ms", "rmssd_ms", "lf_hf"]
+    # SDNN is of the rest's quiet end, and RMSSD of all of it.
+    rmssd_ms = np.sqrt((199 * 200**2 + 110**2 + 99 * 20**2) / 299)
+    assert values.rest[:3].tolist() == pytest.approx([800, 10, rmssd_ms], rel=0.01)
+    assert values.task[:3].tolist() == pytest.approx([800, 20, 40], rel=0.01)

@@ -40,7 +40,7 @@ properties:
       own_detector:
         <<: *section
         required: [name, options]
-        properties: {name: *text, options: *texts}
+        properties: {name: *text, options: *texts, stages: *texts}
   settings: {<<: *named, additionalProperties: {type: [object, string]}}
   claims:
     <<: *named

@@ -2,6 +2,7 @@ from .common import at_rate as at_rate
 from .databases import MITDB_TUNING_HALF as MITDB_TUNING_HALF
 from .databases import Database as Database
 from .databases import Reference as Reference
+from .databases import added_noise as added_noise
 from .detection import DETECTORS as DETECTORS
 from .detection import LOWEST_RATE_HZ as LOWEST_RATE_HZ
 from .detection import detect_beats as detect_beats
@@ -14,6 +15,9 @@ from .score_tables import pooled_intervals as pooled_intervals
 from .score_tables import record_table as record_table
 from .score_tables import record_table_of as record_table_of
 from .score_tables import scores as scores
+from .score_tables import sets_with_sum as sets_with_sum
 from .score_tables import with_rates as with_rates
 from .scoring import Score as Score
 from .stages import detector_stages as detector_stages
+from .wavelet import moving_sum as moving_sum
+from .wavelet import wavelet_bands as wavelet_bands

@@ -16,7 +16,6 @@ from collections.abc import Sequence
 
 import numpy as np
 import pywt
-from scipy import ndimage
 
 from hrvrepro.errors import InputError
 from hrvrepro.jit import jit
@@ -24,6 +23,16 @@ from hrvrepro.qrs.common import by_stretch
 from hrvrepro.signals import Beats, Floats, Ints
 
 _SHARES = {"squared": 0.3, "amplitude": 0.3**2}
+
+
+def wavelet_bands(ecg: Floats, wavelet: str, level: int) -> list[Floats]:
+    """PyWavelets' `wavedec`: the approximation, and then the details from the slowest to D1.
+
+    It does not warn of a stretch that is short for this `level`.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Level value")
+        return pywt.wavedec(np.array(ecg, dtype=float), wavelet, level=level)
 
 
 def stages(
@@ -36,15 +45,32 @@ def stages(
         raise InputError(f"drop_details {list(drop_details)} must lie between 1 and the level, {level}")
     if m < 1 or m % 1:
         raise InputError(f"m is {m}: give a whole number of samples, at least 1")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Level value")
-        bands = pywt.wavedec(np.array(ecg, dtype=float), wavelet, level=level)
+    bands = wavelet_bands(ecg, wavelet, level)
     for index in (0, *(-detail for detail in drop_details)):
         bands[index][:] = 0
     filtered = pywt.waverec(bands, wavelet)[: len(ecg)]
-    smoothed = ndimage.uniform_filter1d(filtered, 5)
-    summed = smoothed**2 if m == 1 else m * ndimage.uniform_filter1d(smoothed**2, int(m), mode="constant")
-    return filtered, smoothed, summed
+    smoothed = np.convolve(np.pad(filtered, 2, mode="symmetric"), np.ones(5) / 5, mode="valid")
+    return filtered, smoothed, moving_sum(smoothed**2, int(m))
+
+
+@jit()
+def moving_sum(values: Floats, points: int) -> Floats:
+    """The sum of `points` neighbouring values, centred on each one. Values beyond the ends count as zero.
+
+    >>> moving_sum(np.array([1.0, 2.0, 3.0, 4.0]), 3)
+    array([3., 6., 9., 7.])
+    """
+    if points == 1:
+        return values
+    sums = np.empty(len(values))
+    ahead = (points - 1) // 2
+    total = values[:ahead].sum()
+    for n in range(len(values)):
+        entering = values[n + ahead] if n + ahead < len(values) else 0.0
+        leaving = values[n + ahead - points] if n + ahead >= points else 0.0
+        total += entering - leaving
+        sums[n] = total
+    return sums
 
 
 @jit()

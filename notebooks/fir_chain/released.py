@@ -1,0 +1,14 @@
+"""Names that copies of the first release's notebook call."""
+
+from typing import Any
+
+notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
+
+
+def evidence(settings: Any, paper: Any) -> Any:
+    return notebook.filter_claims(None, settings, paper).evidence
+
+
+def summarise(inputs: Any, settings: Any, paper: Any) -> Any:
+    result = notebook.analyse(inputs, settings, paper)
+    return notebook.sweep_metrics(result, settings), result.evidence
