@@ -89,7 +89,7 @@ def curves(table: pd.DataFrame, column: str, label: str) -> Figure:
         levels = np.unique(rows[column])
         if len(set(np.diff(levels))) < 2:
             axes.set_xticks(levels)
-    _one_rate_axis(panels, "y")
+        plots.rate_axis(axes)
     plots.shared_legend(figure)
     return figure
 
@@ -167,7 +167,8 @@ def gallery(excerpts: list[Any]) -> Figure:
         axes.plot(times_s, ecg, color=plots.BLACK, linewidth=0.5)
         axes.margins(x=0, y=0.25)
 
-        along_top = {"transform": axes.get_xaxis_transform(), "markersize": 4, "clip_on": False}
+        along_top: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "markersize": 4}
+        along_top |= {"clip_on": False, "in_layout": False}
         for label, marks_s, marker, colour in (
             ("found", score.reference_s[~np.isnan(score.offsets_s)], "o", plots.BLUE),
             ("missed", score.missed_s, "v", plots.ORANGE),

@@ -38,22 +38,20 @@ def responses(design: Any) -> Figure:
 
 
 def _draw_spectra(axes: Axes, outputs: dict[str, Any], settings: StudySettings) -> str:
-    """Draw by the paper's method, and by ours too where that lacks LF. Returns the powers in words."""
+    """Draw a curve for each method. Returns the length and the powers behind each, in words."""
     bands_hz, lines = settings.bands_hz, []
     for edges, output in outputs.items():
         powers = hrv.powers(output.spectrum, output.length_s, bands_hz, settings.recordings.shortest_s)
         powers_ms2 = {band: powers[f"{band}_ms2"] for band in bands_hz}
         withheld = [band for band in bands_hz if np.isnan(powers_ms2[band])]
         shown = [f"{band.upper()} {powers_ms2[band]:,.0f}" for band in bands_hz if band not in withheld]
+        method = "our variant" if edges == "mirror" else "paper's method"
         if shown:
             blank_hz = [bands_hz[band] for band in withheld]
             plots.draw_spectrum(axes, output.spectrum, blank_hz, linewidth=0.9, **_METHODS[edges])
-        lead = "our variant, " if edges == "mirror" else ""
-        lines.append(
-            f"{lead}{output.length_s:.0f} s: " + (f"{', '.join(shown)} ms²" if shown else "too short")
-        )
-        if "lf" not in withheld:
-            break
+            lines.append(f"{method}, {output.length_s:.0f} s: {', '.join(shown)} ms²")
+        else:
+            lines.append(f"{method}: no spectrum")
     plots.mark_bands(axes, bands_hz, withheld)
     return "\n".join(lines)
 
@@ -68,11 +66,13 @@ def spectra(measured: Measured, settings: StudySettings) -> Figure:
     subjects = sorted(measured.examples(len(measured.results)), key=rank)[:2]
     figure, panels = plots.grid(len(subjects), 2, height=2.6, sharey=True)
     for row, subject in zip(panels, subjects, strict=True):
+        lacks_lf = rank(subject)[0]
+        methods = ["drop", "mirror"] if lacks_lf else ["drop"]
         for axes, condition in zip(row, PAIR, strict=True):
-            outputs = {edges: measured.results[subject][edges, condition] for edges in _METHODS}
+            outputs = {edges: measured.results[subject][edges, condition] for edges in methods}
             powers = _draw_spectra(axes, outputs, settings)
-            axes.set(title=f"{plots.who(subject)}, {condition}\n{powers}", xlabel="Frequency (Hz)")
-            axes.set(xlim=(0, plots.TOP_HZ), ylabel="")
+            axes.set_title(f"{plots.who(subject)}, {condition}\n{powers}", fontsize=8.5)
+            axes.set(xlim=(0, plots.TOP_HZ), xlabel="Frequency (Hz)", ylabel="")
         row[0].set_ylabel(plots.PSD_LABEL)
     if peaks := [np.nanmax(line.get_ydata()) for axes in panels.flat for line in axes.lines]:
         plots.plain_log(panels[0, 0])

@@ -30,10 +30,19 @@ def dropping_curve(records: pd.DataFrame, dropping: pd.DataFrame, paper: Publish
     plots.rate_axis(each)
 
     printed_pct = paper["table1"]["error_pct"]
-    sns.lineplot(dropping, x="dropped", y="error_pct", errorbar=None, marker="o", label="ours", ax=remaining)
+    sns.lineplot(
+        dropping,
+        x="dropped",
+        y="error_pct",
+        errorbar=None,
+        marker="o",
+        label="ours",
+        clip_on=False,
+        ax=remaining,
+    )
     remaining.axhline(printed_pct, color=plots.RED, linestyle="--", label=f"printed, {printed_pct}%")
     remaining.set(title="All records that remain", xlabel="Worst records dropped", ylabel=_ERROR)
-    remaining.set_xlim(-1, len(ranked))
+    remaining.set(xlim=(-0.5, len(ranked) - 0.5), ylim=(0, None))
     remaining.locator_params("x", integer=True)
     remaining.legend()
     return figure
