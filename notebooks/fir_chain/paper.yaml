@@ -72,3 +72,9 @@ figures:
     longest recordings, unflagged ones first. A band is withheld where the series is too short for it. If the paper's
     method leaves too little for LF, our variant is drawn as well.
   detector_stages: The stages of the paper's detector, on a few seconds of simulated ECG.
+item_order: [table1, fig04, table2, fig06, fig07]
+not_regenerated:
+  - Fig. 1. A flow chart of the phone's program.
+  - Fig. 2. The layout of the phone's screen.
+  - Fig. 3. The ECG sensor and its link to the phone.
+  - Fig. 5. A diagram of the filter's buffer.

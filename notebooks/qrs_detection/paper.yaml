@@ -173,6 +173,8 @@ figures:
   dropping_curve: The error rate of each record, and of all that remain as the worst are dropped.
   changes: Table 2 as a picture. Each thin line joins one subject's rest and task. SDNN, RMSSD and LF/HF have
     logarithmic axes, and a triangle marks a value beyond an axis.
+item_order: [fig02, table1, table2]
+not_regenerated: [Fig. 1. A diagram of the detector's steps.]
 
 sweeps:
   wavelet_readings:
