@@ -6,18 +6,22 @@ import shlex
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
+from hrvrepro.errors import InputError
 from hrvrepro.files import write_text
 from hrvrepro.stats.conclusions import COLUMNS
 from hrvrepro_runner.cli import run
 from hrvrepro_runner.plan.config import resolve
 from hrvrepro_runner.plan.job import Job
 from hrvrepro_runner.plan.plan import Plan
-from hrvrepro_runner.report import sentences
+from hrvrepro_runner.report import printed, sentences, tables
 from hrvrepro_runner.report.explorer import Commands
-from hrvrepro_runner.report.figures import overview
+from hrvrepro_runner.report.figures import conclusions, overview
 from hrvrepro_runner.report.markup import page_name
+from hrvrepro_runner.report.notebook_page import notebook_page
+from hrvrepro_runner.report.sweep_answer import answer
 from hrvrepro_runner.steps import report
 from hrvrepro_runner.storage import read_json, write_json
 
@@ -29,6 +33,19 @@ SETTINGS = {
     "stress_index.bands_hz": {"vlf": [1e-05, 0.04]},
     "recordings.rest": "it's 1",
 }
+
+
+SCORES = pd.DataFrame(
+    {
+        "printed": [95874, 99.54, 0.76],
+        "all records": [109494, 96.3203, 3.85501],
+        "less the worst 6": [95878, 99.0759, 1.03256],
+        "claim": [None, "se", "der"],
+    },
+    index=["beats", "sensitivity_pct", "error_pct"],
+)
+REMARK = "The lengths differ, by up to 179 s against 239 s, and that alone can change this measure."
+WIDE = pd.DataFrame({f"median_change_{n}_ms": [123.4] for n in range(14)} | {"note": [REMARK]})
 
 
 def effect(size, supports, **more):
@@ -56,22 +73,43 @@ def conclusion(**changes):
     } | changes  # fmt: skip
 
 
+def attained():
+    """A printed table that only a reading outside the sample meets."""
+    reading = {"correction": "lipponen", "exclude_flagged": "false"}
+    return conclusion(
+        id="scores", claim="The scores are met (Table 1)", kind="printed", effects=[], supporting=0,
+        default_supports=False, attainable=True, found_in_view=True,
+        attained={"reading": reading, "values": {"se": 99.503, "der": 0.69}, "found_in_view": True},
+    )  # fmt: skip
+
+
 def write_report(**changes):
     """In the current folder, with a sweep of p."""
     plan = Plan(resolve({"studies": ["stress_index"]}, SETTINGS))
-    study = read_json(RELEASED / "stress_index/study.json") | {
+    study = read_json(RELEASED / "stress_index/study.json")
+    study["tables"] |= {"table1": tables.cells(SCORES), "wide": tables.cells(WIDE)}
+    captions = {
+        "tables": {"table1": "Table 1. Scores."},
+        "figures": {"fig03": "Fig. 3. Beats.", "my_plot": "Table 1 as a picture."},
+        "item_order": ["fig03", "table1"],
+        "not_regenerated": ["Fig. 2. A photo."],
+    }
+    study |= {
+        "printed": {"table1": printed.comparison("table1", SCORES, same_data=True)},
         "format": 2,
-        "published": plan.papers["stress_index"].published | {"tables": {}},
+        "published": plan.papers["stress_index"].published | captions,
         "settings": plan.settings("stress_index"),
-        "conclusions": [conclusion()],
-        "figures": ["my_plot"],
+        "conclusions": [conclusion(), attained()],
+        "figures": ["my_plot", "fig03", "unlisted"],
     }
     sweep = {"sweep": "few", "studies": ["stress_index"], "points": 3, "grid": {"p": [5, 20, 100]}}
     rows = "".join(f"{p},stress_index,gudb,nsrpiad,delay_s,{p / 2},25,,\n" for p in (100, 5, 20))
     write_text(OUT / "sweeps/few/table.csv", f"p,study,dataset,series,metric,value,n,p_value,verdict\n{rows}")
     reads = [OUT / "stress_index/study.json", OUT / "sweeps/few/sweep.json"]
     write_json(reads[0], study | changes)
-    write_json(reads[1], sweep | {"figures": {}, "failures": [], "data_digests": {}})
+    write_json(
+        reads[1], sweep | {"figures": {}, "failures": [], "data_digests": {}, "answer": "Delay rises."}
+    )
     report.run(Job(plan, Path(), Path(), OUT / "index.html", reads))
     return [(OUT / name).read_text(encoding="utf-8") for name in ("index.html", "stress_index.html")]
 
@@ -105,20 +143,19 @@ def page(browser, made):
 
 
 def test_sentences_give_the_numbers_of_a_conclusion():
-    text = " ".join(sentences.paragraphs(conclusion(), {"mean_rr_falls": {}}))
+    text = " ".join(sentences.paragraphs(conclusion(), {}))
     for part in (
-        "2 of 3 readings support it, including the default",
-        "“Correction” (none: 2 of 2; Lipponen: 0 of 1)",
+        "2 of 3 sampled readings support it, including the default",
+        "“Correction” (none: 2 of 2; Lipponen and Tarvainen: 0 of 1)",
         "median change = −50 ms; rank-biserial r = −0.5 (95% interval −0.7 to −0.3); n = 40",
         "80% power would find is 0.45",
-        "GUDB −70 (n = 40); EEGMAT 10 (n = 40)",
     ):
         assert part in text
 
 
 def test_opposed_cohorts_and_a_supporting_sham_are_named():
     found = conclusion()
-    assert "paper's way in GUDB, and the other way in EEGMAT" in "".join(sentences.cautions(found).values())
+    assert "In EEGMAT the estimate points against" in "".join(sentences.cautions(found).values())
     found["effects"][1] = effect(-0.3, True, role="sham", dataset="office_relaxation")
     (said,) = sentences.cautions(found).values()
     assert "supports the claim (Office relaxation)" in said
@@ -126,15 +163,15 @@ def test_opposed_cohorts_and_a_supporting_sham_are_named():
 
 def test_a_default_with_no_usable_subject_claims_no_effect():
     found = conclusion(effect=None, effect_low=None, effect_high=None, ours=None, by_rule="inconclusive")
-    text = " ".join(sentences.paragraphs(found, {"mean_rr_falls": {}}))
+    text = " ".join(sentences.paragraphs(found, {}))
     assert "no result" in text
     assert "interval" not in text
 
 
 def test_a_reading_is_picked_by_keyboard_and_its_command_gives_it(page):
-    status, command = page.get_by_role("status").first, page.locator(".picker .command")
+    status, command = page.locator(".picker [role=status]").first, page.locator(".picker .command").first
     assert status.inner_text().startswith("Supports the claim: median change = −50 ms")
-    page.get_by_label("Correction").press("ArrowDown")
+    page.get_by_label("Correction").first.press("ArrowDown")
     assert status.inner_text().startswith("Does not support the claim: median change = −10 ms")
     page.keyboard.press("Tab")
     page.keyboard.press("ArrowDown")
@@ -162,7 +199,7 @@ def test_pages_are_whole_on_a_phone_without_scripts(browser, made, name):
     page = browser.new_page(viewport={"width": 360, "height": 800}, java_script_enabled=False)
     page.goto((made / name).as_uri())
     assert CLAIM in (text := page.locator("main").inner_text())
-    assert "2 of 3 readings" in text
+    assert re.search("2 of 3 (sampled )?readings", text)
     assert page.locator("select:visible, input:visible").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.close()
@@ -175,19 +212,177 @@ def test_links_into_the_released_page_still_lead_somewhere(made):
 
 def test_unlisted_tables_and_figures_are_shown_in_words(made):
     text = (made / "stress_index.html").read_text(encoding="utf-8")
-    for part in ("notebook.html#filter", "my_plot.png", ">Delay (s)<", ">GUDB<"):
+    for part in ("notebook.html#filter", "unlisted.png", ">Delay (s)<", ">GUDB<"):
         assert part in text
 
 
-def test_the_forest_is_redrawn_only_when_it_must_be(here, monkeypatch):
-    drawn = []
-    monkeypatch.setattr(overview, "_save", lambda *_: drawn.append(1))
-    write_report()
-    assert not drawn
-    write_report(conclusions=[conclusion(supporting=1)])
-    (OUT / "overview.pdf").write_bytes(b"")
-    write_report(conclusions=[conclusion(supporting=1)])
-    assert len(drawn) == 2
+def test_no_choice_is_named_where_all_readings_agree():
+    assert "Correction" not in " ".join(sentences.paragraphs(conclusion(supporting=3), {}))
+
+
+def test_an_attainable_value_is_called_no_more_than_that():
+    text = " ".join(sentences.paragraphs(attained() | {"supporting": 1}, {}))
+    assert "attainable" in text and "printed values in view" in text and "hangs" not in text
+
+
+def controlled():
+    gap = {"difference": -0.1, "difference_low": -0.3, "difference_high": 0.2}
+    rows = [
+        effect(-0.1, False, role="without", dataset="gudb"),
+        effect(-0.6, True, role="without", dataset="eegmat"),
+        effect(0, False, role="sham", dataset="rest against rest", beaten=True, **gap),
+        effect(-0.4, True, role="control", dataset="neutral_onset", beaten=False, **gap),
+        effect(
+            -0.45, None, role="control", dataset="drift_surrogates", beaten=False, difference=None, detail=""
+        ),
+        {"role": "control", "dataset": "no_stress_surrogates", "beaten": None, "n": 0, "detail": "No rest."},
+    ]
+    return conclusion(
+        conclusion="not specific", by_rule="not specific", control="neutral_onset; drift_surrogates",
+        needs_cohort="gudb", i_squared_pct=84.2, q_p_value=0.002, effects=conclusion()["effects"] + rows,
+    )  # fmt: skip
+
+
+def test_controls_and_cohorts_are_told_and_drawn():
+    text = " ".join(sentences.paragraphs(controlled(), {}))
+    for part in (
+        "differ by more than chance (I² = 84%; Cochran's Q, p = 0.002)",
+        "Without GUDB the support is lost: the effect is −0.1 (−0.3 to 0.1)",
+        "beats this control: rest against rest",
+        "not beat the onset of a neutral task, which has an effect of −0.4",
+        "the difference is −0.1 (−0.3 to 0.2)",
+        "slow drift alone, whose effects run from −0.65 to −0.25",
+        "was not run. No rest.",
+    ):
+        assert part in text
+    (axes,) = conclusions.forest(controlled(), {"mean_rr_falls": {"direction": "down"}}).axes
+    marks = [line.get_xdata()[0] for line in axes.lines if len(line.get_xdata()) == 1]
+    assert marks == [-0.7, 0.1, -0.5, -0.1, 0, -0.4, -0.45]
+
+
+def test_one_point_makes_no_forest():
+    single = conclusion(readings=1, effects=conclusion()["effects"][1:])
+    assert (
+        conclusions.figures_of(single, {}) == conclusions.figures_of(attained() | {"readings": 1}, {}) == {}
+    )
+
+
+def test_the_overview_keeps_the_sign_and_shades_the_papers_side():
+    (axes,) = overview.overview([("Paper", [conclusion()])], ["Note"]).axes
+    assert [list(line.get_xdata()) for line in axes.lines if line.get_marker() == "D"] == [[-0.5]]
+    assert axes.patches[0].get_width() < -1
+
+
+def test_every_format_sets_printed_values_beside_ours(tmp_path):
+    beside = printed.side_by_side(printed.comparison("table1", SCORES, True), {}, [conclusion(), attained()])
+    tables.save(SCORES, tmp_path / "table1", "Table 1.", {}, beside)
+    markdown, latex, csv = ((tmp_path / f"table1.{end}").read_text("utf-8") for end in ("md", "tex", "csv"))
+    assert "| Printed | Ours, all records | Ours, less the worst 6 | Ours at another reading |" in markdown
+    assert "| Sensitivity (%) | 99.54 | 96.32 (−3.22) | 99.08 (−0.46) | 99.50 (−0.04) |" in markdown
+    assert "sets “Correction” to Lipponen and Tarvainen. It was found with the printed values" in markdown
+    assert r"Beats & 95874 & 109494 (+13620) & 95878 (+4) &  \\" in latex
+    assert csv.startswith("printed,all records,less the worst 6,claim\n95874,")
+
+
+def test_other_peoples_values_get_no_difference_and_keep_their_table(tmp_path):
+    medians = pd.DataFrame({"printed": [22.5], "gudb": [31.0]}, index=["aic_order"])
+    beside = printed.side_by_side(printed.comparison("table1", medians, False), {})
+    tables.save(pd.DataFrame({"subject": ["S1"]}), tmp_path / "table1", "Table 1.", {}, beside)
+    text = (tmp_path / "table1.md").read_text("utf-8")
+    assert text.index("| Ours, GUDB |") < text.index("| AIC order | 22.5 | 31 |") < text.index("| S1 |")
+    with pytest.raises(InputError, match=r"table1.*one named printed"):
+        printed.comparison("table1", medians[["gudb"]], False)
+
+
+def test_items_come_in_the_papers_order_before_the_detail_on_claims(made):
+    ids = re.findall(r' id="([^"]+)"', (made / "stress_index.html").read_text(encoding="utf-8"))
+    wanted = ["conclusions", "fig03", "table1", "table-table1", "figure-my_plot", "claim-mean_rr_falls"]
+    assert [id for id in ids if id in wanted] == wanted
+    assert len(set(ids)) == len(ids)
+    index = (made / "index.html").read_text(encoding="utf-8")
+    assert (
+        index.index("stress_index.html#fig03")
+        < index.index("Fig. 2. A photo.")
+        < index.index("What we found")
+    )
+    assert "Delay rises." in index
+
+
+@pytest.mark.parametrize("name", ["index.html", "stress_index.html"])
+def test_a_link_that_names_a_table_goes_to_it(page, made, name):
+    page.goto((made / name).as_uri())
+    links = page.get_by_role("link", name="Table 1", exact=True).evaluate_all(
+        "links => links.map(link => link.href)"
+    )
+    assert links == [(made / "stress_index.html").as_uri() + "#table1"] * 2
+
+
+def right_edge(locator):
+    return locator.evaluate_all("all => Math.max(...all.map(one => one.getBoundingClientRect().right))")
+
+
+def test_a_phone_shows_every_score_and_says_where_a_table_goes_on(page):
+    assert page.locator("#table1 td").count() == 15
+    assert right_edge(page.locator("#table1 td")) <= 360
+    hint = page.locator("#table-wide .wide").evaluate("box => getComputedStyle(box, '::before').content")
+    assert "Scroll" in hint
+    assert page.locator("#table1 .wide").count() == 0
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_a_note_in_a_wide_table_is_not_cut_off(page, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    assert right_edge(page.get_by_text(REMARK)) <= right_edge(page.locator("#table-wide .scroll"))
+
+
+@pytest.mark.parametrize("width", [360, 1280])
+def test_a_phone_gets_the_overview_as_text_and_bars(page, made, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto((made / "index.html").as_uri())
+    assert page.locator(".forest img").is_visible() == (width == 1280)
+    assert page.get_by_text("−0.50 (−0.70 to −0.30)").is_visible() == (width == 360)
+
+
+def test_a_long_line_of_a_notebook_stays_in_its_box(page):
+    cell = {"cell_type": "code", "source": f"settings = {dict.fromkeys(range(99), 'x' * 90)}", "outputs": []}
+    page.set_content(notebook_page("stress_index", {"cells": [cell]}))
+    assert page.locator("pre").evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_an_edited_paper_is_marked_everywhere(here, monkeypatch):
+    headings, draw = [], overview.overview
+    monkeypatch.setattr(overview, "overview", lambda *given: headings.append(given[0][0][0]) or draw(*given))
+    index, page = write_report(edited=["Cell 7 differs."])
+    assert headings == ["Stress index (Kim 2008), edited"]
+    assert all(headings[0] in text and "Cell 7 differs." in text for text in (index, page))
+    assert "Edited paper. Table 1." in page
+    assert "dited" not in "".join(write_report())
+
+
+def test_a_study_without_claims_leads_the_findings_with_its_notes(here):
+    index, _ = write_report(claims=[], conclusions=[], notes=["No index beats mean RR."])
+    assert index.index("What we found") < index.index("No index beats mean RR.")
+
+
+def test_a_sweep_says_what_moves_and_which_verdict():
+    values = {
+        ("ripple", "gudb"): [0.4, 0.2, 0.1], ("ripple", "eegmat"): [0.6, 0.3, 0.1],
+        ("auc", "gudb"): [0.5, 0.6, 0.7], ("auc", "eegmat"): [0.5, 0.45, 0.4],
+        ("size", "gudb"): [0.63, 0.66, 0.64], ("falls", "gudb"): [1, 2, 3],
+    }  # fmt: skip
+    table = pd.DataFrame(
+        {"p": p, "study": "a", "dataset": dataset, "metric": metric, "value": value, "verdict": "replicated"}
+        | {"series": "claim" if metric == "falls" else "index"}
+        for (metric, dataset), course in values.items()
+        for p, value in zip([1, 10, 60], course, strict=True)
+    )
+    claims = {"falls": {"claim": "It falls"}}
+    assert answer(table, ["p"], {}, claims) == (
+        "As “p” goes from 1 to 60, “Ripple” falls from 0.5 to 0.1; “AUC” rises in GUDB but falls in EEGMAT. "
+        "The change is under 10% in “Size”. The numbers are medians over data sets. No verdict changes."
+    )
+    table.loc[table.p == 60, "verdict"] = "not replicated"
+    assert answer(table, ["p"], {}, claims).endswith("The verdict changes for “It falls” (on GUDB).")
 
 
 def test_a_quick_run_on_flawed_data_says_so(here):

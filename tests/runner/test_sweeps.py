@@ -184,7 +184,8 @@ def test_the_generic_figure_draws_the_tables_values_under_the_papers_words(run, 
     (line,) = (line for line in claim.lines if "Spectral estimator: Lomb-Scargle" in line.get_label())
     expected = values(table[table["recordings.estimator"] == "lomb"], "i_time_falls", "claim", "p")
     assert dict(line.get_xydata()) == pytest.approx(expected.to_dict(), rel=1e-4)
-    assert len(figures["sweep"].legends[0].texts) == 3 + 2  # the indices and the estimators, each named once
+    assert len(figures["sweep"].legends[0].texts) == 3 + 2 + 1  # indices, estimators and the paper's p
+    assert list(claim.lines[-1].get_xdata()) == [10, 10] and claim.get_ylim()[0] <= 0
     plots.save_both(figures["sweep"], tmp_path / "sweep", simulated=True)
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
 

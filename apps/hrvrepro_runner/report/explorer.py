@@ -11,9 +11,10 @@ from typing import Any
 
 from hrvrepro.errors import InputError
 from hrvrepro.plots.labels import Labels, label, title
+from hrvrepro.plots.names import value_label
 from hrvrepro.stats.conclusions import as_text
 from hrvrepro_runner.plan.yaml_text import parse
-from hrvrepro_runner.report.sentences import Row, choice_text, effect_text, support_by_value, value_text
+from hrvrepro_runner.report.sentences import Row, effect_text, support_by_value, value_text
 
 
 def dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,9 +56,9 @@ class Commands:
         return shlex.join(["hrvrepro", "run", self.study, "--data", self.data]) + "".join(options)
 
 
-def picker(found: Row, published: Row, commands: Commands) -> dict[str, Any] | None:
+def picker(conclusion: Row, published: Row, labels: Labels, commands: Commands) -> dict[str, Any] | None:
     """A point's key is the place of its value in each choice, as in "0,2,1"."""
-    if not (choices := found["choices"]):
+    if not (choices := conclusion["choices"]):
         return None
     shown = []
     for name, choice in choices.items():
@@ -68,18 +69,18 @@ def picker(found: Row, published: Row, commands: Commands) -> dict[str, Any] | N
         shown.append(
             {
                 "label": choice["label"],
-                "texts": list(map(choice_text, choice["values"])),
+                "texts": [value_label(name, text, labels) for text in choice["values"]],
                 "options": [commands.option(choice["key"], value) for value in values],
                 "default": choice["values"].index(choice["default"]),
-                "support": support_by_value(found, name),
+                "support": support_by_value(conclusion, name, labels),
             }
         )
     points = {
         ",".join(str(choice["values"].index(point[name])) for name, choice in choices.items()): [
             point["supports"],
-            effect_text(found, point),
+            effect_text(conclusion, point),
         ]
-        for point in found["points"]
+        for point in conclusion["points"]
     }
     return {"choices": shown, "points": points, "run": commands.run(c["key"] for c in choices.values())}
 

@@ -7,10 +7,11 @@ import jinja2
 
 from hrvrepro.plots.labels import label, number, title
 from hrvrepro.stats.conclusions import as_text
-from hrvrepro_runner.report.sentences import listed
+from hrvrepro_runner.report.sentences import interval_text, listed
 
 # base.html puts this in every page, which tells ours from a user's own files.
 GENERATOR = '<meta name="generator" content="hrvrepro">'
+_WIDE_COLUMNS, _LONG_CHARACTERS = 7, 40
 
 
 def page_name(study: str) -> str:
@@ -20,6 +21,13 @@ def page_name(study: str) -> str:
 
 def _shown(value: Any, digits: int = 4) -> str:
     return number(value, digits) if isinstance(value, float) else "" if value is None else str(value)
+
+
+def _remark_columns(table: dict[str, Any]) -> list[int]:
+    """The columns of long text in a wide table. Each cell goes under its row, where it is not cut off."""
+    count = len(table["columns"])
+    later = range(1, count) if count >= _WIDE_COLUMNS else ()
+    return [index for index in later if any(len(row[index]) > _LONG_CHARACTERS for row in table["rows"])]
 
 
 @cache
@@ -32,7 +40,8 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"shown": _shown, "dataset": title, "label": label, "listed": listed}
-    environment.filters |= {"page": page_name, "setting": as_text}
+    environment.filters |= {"page": page_name, "setting": as_text, "interval": interval_text}
+    environment.filters["remark_columns"] = _remark_columns
     return environment
 
 

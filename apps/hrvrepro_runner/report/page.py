@@ -1,6 +1,5 @@
 """The report: an overview and a page for each study, which need nothing but the files beside them."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -8,17 +7,17 @@ from typing import Any
 
 import yaml
 
-from hrvrepro.plots.labels import label
 from hrvrepro.stats.conclusions import CONCLUSIONS
+from hrvrepro.stats.tally import headline
 from hrvrepro.stats.verdicts import VERDICTS
 from hrvrepro_runner.downloads.cache import deviation_sentences
 from hrvrepro_runner.downloads.catalog import PUBLIC
-from hrvrepro_runner.report import sentences, tables
+from hrvrepro_runner.report import sentences
+from hrvrepro_runner.report.exhibits import Exhibit, exhibits, linked
 from hrvrepro_runner.report.explorer import Commands, dotted, picker, slider
 from hrvrepro_runner.report.markup import page_name, render
 
 Manifest = dict[str, Any]
-_PRINTED_NUMBER = re.compile(r"(Table|Fig\.) (\d+)\b")
 _OF_QUALITY = ("left_out", "quality")
 # A manifest of format 1 lacks these, and any may lack some.
 _ADDED: Manifest = {
@@ -28,14 +27,21 @@ _ADDED: Manifest = {
     "subjects": {},
     "labels": {},
     "notes": [],
+    "edited": [],
+    "printed": {},
 }
 
 
 def current(study: Manifest) -> Manifest:
-    """A study's manifest of any format, with the keys of the present one."""
-    paper = study["published"]
+    """A study's manifest of any format, with the keys of the present one.
+
+    An edited paper gets the mark in its short name, which every page and the overview show.
+    """
+    paper = {"not_regenerated": []} | study["published"]
     if study["format"] == 1:
         paper = paper | {"assumptions": paper.get("readings", []), "readings": {}}
+    if study.get("edited"):
+        paper = paper | {"paper": paper["paper"] | {"short": f"{paper['paper']['short']}, edited"}}
     return _ADDED | {"quick": False, "figures": list(paper["figures"])} | study | {"published": paper}
 
 
@@ -48,42 +54,34 @@ def _yaml(content: Any) -> str:
     return yaml.safe_dump(content, allow_unicode=True, sort_keys=False, default_flow_style=None)
 
 
-def _exhibits(study: Manifest) -> list[dict[str, Any]]:
-    """Tables, then figures, each with those that the paper numbers first, in its order."""
-    found = []
-    for kind in ("tables", "figures"):
-        captions, own = study["published"][kind], []
-        for name in (name for name in dict.fromkeys([*captions, *study[kind]]) if name in study[kind]):
-            caption = captions.get(name) or label(name, study["labels"])
-            number = _PRINTED_NUMBER.match(caption)
-            printed = [
-                row
-                for row in study["claims"]
-                if number
-                and number.groups() in _PRINTED_NUMBER.findall(row["claim"])
-                and row["ours"] is not None
-                and isinstance(row["published"], int | float)
-            ]
-            table = tables.in_words(study[kind][name], study["labels"]) if kind == "tables" else None
-            entry = {"name": name, "caption": caption, "table": table, "printed": printed}
-            own.append(entry | {"number": int(number[2]) if number else None})
-        found += sorted(own, key=lambda entry: (entry["number"] is None, entry["number"]))
-    return found
+def _measures_a_sheet(study: Manifest) -> bool:
+    return bool(study["published"].get("data", {}).get("sheet"))
 
 
-def _conclusion(found: Manifest, study: Manifest, commands: Commands) -> Manifest:
-    claims = study["published"]["claims"]
-    ids = [
-        *found["members"],
-        *(id for id, claim in claims.items() if claim.get("same_as") in found["members"]),
-    ]
-    return found | {
-        "paragraphs": sentences.paragraphs(found, claims, study["claims"]),
-        "cautions": sentences.cautions(found),
-        "deciding": sentences.deciding_choice(found),
-        "verdicts": [row for row in study["claims"] if row["id"] in ids],
-        "picker": picker(found, study["published"], commands),
-    }
+def _conclusion(
+    conclusion: Manifest, study: Manifest, commands: Commands, entries: list[Exhibit]
+) -> Manifest:
+    claims, members = study["published"]["claims"], conclusion["members"]
+    ids = [*members, *(id for id, claim in claims.items() if claim.get("same_as") in members)]
+    return (
+        {"same_fact_as": ""}
+        | conclusion
+        | {
+            "pieces": linked(conclusion["claim"], f"claim-{conclusion['id']}", entries),
+            "paragraphs": sentences.paragraphs(conclusion, study["labels"]),
+            "cautions": sentences.cautions(conclusion),
+            "reason": sentences.reason(conclusion),
+            "deciding": sentences.deciding_choice(conclusion),
+            "verdicts": [row for row in study["claims"] if row["id"] in ids],
+            "picker": picker(conclusion, study["published"], study["labels"], commands),
+            # The first releases drew one for every claim.
+            "figures": {
+                stem: caption
+                for stem, caption in conclusion.get("figures", {}).items()
+                if conclusion["effects"] or not stem.startswith("forest_")
+            },
+        }
+    )
 
 
 def _study(
@@ -93,13 +91,16 @@ def _study(
     settings = dotted(study["settings"]) | {"cache_dir": config["cache_dir"]}
     commands = Commands(name, config["data"], settings, dotted(defaults) | defaults)
     checks = [row for row in study["claims"] if claims.get(row["id"], {}).get("check")]
-    exhibits = _exhibits(study)
+    entries = exhibits(study)
     return study | {
-        "conclusions": [_conclusion(found, study, commands) for found in study["conclusions"]],
+        "conclusions": [_conclusion(row, study, commands, entries) for row in study["conclusions"]],
         "checks": checks,
+        # A study that scores no claim and reads no sheet of its own gives its findings as notes.
+        "answers": [] if study["claims"] or _measures_a_sheet(study) else study["notes"],
         "verdicts": [row for row in study["claims"] if row not in checks],
-        "exhibits": [e for e in exhibits if not e["table"] or e["name"] not in (*_OF_QUALITY, "misprints")],
-        "quality": [e for e in exhibits if e["table"] and e["name"] in _OF_QUALITY],
+        "exhibits": [e for e in entries if not e["table"] or e["name"] not in (*_OF_QUALITY, "misprints")],
+        "numbered": [e for e in entries if e["item"]],
+        "quality": [e for e in entries if e["table"] and e["name"] in _OF_QUALITY],
         "sweeps": [
             sweep
             | {
@@ -124,11 +125,13 @@ def pages(
 ) -> dict[str, str]:
     """Each page by file name, the overview last. `folder` holds the results, and `studies` are `current`."""
     config = provenance["config"]
-    sweeps = [sweep | {"config": _yaml(sweep["grid"]), "slider": None} for sweep in sweeps]
+    sweeps = [{"answer": ""} | sweep | {"config": _yaml(sweep["grid"]), "slider": None} for sweep in sweeps]
     studies = [_study(study, sweeps, config, defaults, folder) for study in studies]
-    conclusions = [found for study in studies for found in study["conclusions"]]
+    conclusions = [row for study in studies for row in study["conclusions"]]
     unconcluded = [row for study in studies if not study["conclusions"] for row in study["verdicts"]]
-    is_sheet = config["data"] not in ("public", "simulated")
+    # Someone who brings their own recordings first wants the study that measures each of them.
+    leading = [study for study in studies if _measures_a_sheet(study)]
+    others = [study for study in studies if study not in leading]
     made = {
         page_name(study["study"]): render("study.html", study=study, provenance=provenance)
         for study in studies
@@ -136,13 +139,14 @@ def pages(
     made["index.html"] = render(
         "index.html",
         studies=studies,
-        # Someone who brings their own recordings first wants their measures, which test no claim.
-        leading=[study for study in studies if is_sheet and not study["claims"]],
+        leading=leading,
+        others=others,
         sweeps=sweeps,
         order=CONCLUSIONS,
-        conclusions=_tally((found["conclusion"] for found in conclusions), CONCLUSIONS),
+        conclusions=conclusions,
+        headline=headline(conclusions),
         verdicts=_tally((row["verdict"] for row in unconcluded), VERDICTS),
-        has_forest=any(found["effects"] for found in conclusions),
+        has_forest=any(row["effects"] for row in conclusions),
         subjects={name: count for study in studies for name, count in study["subjects"].items()},
         changed={key: value for study in studies for key, value in study["changed"].items()},
         missing=list(dict.fromkeys(sentence for study in studies for sentence in study["missing"])),

@@ -2,17 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from hrvrepro.plots.labels import number, title
+from hrvrepro.plots.labels import Labels, number, title
+from hrvrepro.plots.names import value_label
 from hrvrepro.stats.conclusions import SMALLEST_EFFECT
 
 Row = Mapping[str, Any]
-_VALUES = {
-    "true": "yes", "false": "no", "null": "not set", "welch": "Welch", "welch_short": "Welch, short segments",
-    "ar": "AR", "lomb": "Lomb-Scargle", "lipponen": "Lipponen", "smoothness": "smoothness priors",
-}  # fmt: skip
+_CONTROLS = {
+    "rest against rest": "rest against rest",
+    "neutral_onset": "the onset of a neutral task",
+    "drift_surrogates": "surrogates with slow drift alone",
+    "no_stress_surrogates": "surrogates with no stress",
+}
 
 
 def listed(names: Iterable[str]) -> str:
@@ -24,12 +27,26 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def minus(text: str) -> str:
+    return re.sub("^-", "−", text)
+
+
 def value_text(value: float | None, digits: int = 3) -> str:
-    return "undefined" if value is None else re.sub("^-", "−", number(value, digits))
+    return "undefined" if value is None else minus(number(value, digits))
 
 
-def choice_text(value: str) -> str:
-    return _VALUES.get(value) or value.replace("_", " ")
+def interval_text(row: Row) -> str:
+    """
+    >>> interval_text({"effect": -0.4321, "effect_low": -0.6, "effect_high": 0.004})
+    '−0.43 (−0.60 to 0.00)'
+    """
+    effect, low, high = (minus(f"{row[key]:.2f}") for key in ("effect", "effect_low", "effect_high"))
+    return f"{effect} ({low} to {high})"
+
+
+def control_name(name: str) -> str:
+    """A control in words. A cohort that serves as a sham has its title."""
+    return _CONTROLS.get(name) or title(name)
 
 
 def _measured(measure: str, value: float | None, digits: int = 3) -> str:
@@ -42,123 +59,195 @@ def _measured(measure: str, value: float | None, digits: int = 3) -> str:
     return f"{measure or 'our value'} = {value_text(value, digits)}"
 
 
-def effect_text(found: Row, point: Row) -> str:
+def effect_text(conclusion: Row, point: Row) -> str:
     """The result at one reading of a conclusion, in natural units and as an effect with its interval."""
     if point["effect"] is None:
         return "no result, since too few data are usable"
-    is_natural = found["effect_measure"] == found["measure"]
-    digits = 4 if found["kind"] == "printed" else 3 if is_natural else 2
-    text = _measured(found["effect_measure"], point["effect"], digits)
+    is_natural = conclusion["effect_measure"] == conclusion["measure"]
+    digits = 4 if conclusion["kind"] == "printed" else 3 if is_natural else 2
+    text = _measured(conclusion["effect_measure"], point["effect"], digits)
     if point["effect_low"] != point["effect_high"]:
         low, high = (value_text(point[end], digits) for end in ("effect_low", "effect_high"))
         text += f" (95% interval {low} to {high})"
     if not is_natural:
-        text = f"{_measured(found['measure'], point['ours'])}; {text}"
+        text = f"{_measured(conclusion['measure'], point['ours'])}; {text}"
     return f"{text}; n = {point['n']}" if point["n"] else text
 
 
-def support_by_value(found: Row, name: str) -> list[str]:
+def drawn_points(conclusion: Row) -> list[Row]:
+    """The readings that count in the shares: all, or the sample of a large grid."""
+    return [point for point in conclusion["points"] if point.get("drawn", True)]
+
+
+def rows_of(conclusion: Row, *roles: str) -> list[Row]:
+    """The effects at the default reading that have one of these roles."""
+    return [row for row in conclusion["effects"] if row["role"] in roles]
+
+
+def support_by_value(conclusion: Row, name: str, labels: Labels) -> list[str]:
     """For each value of one choice, how many of its readings support the claim."""
     counts = []
-    for value in found["choices"][name]["values"]:
-        own = [point["supports"] for point in found["points"] if point[name] == value]
-        counts.append(f"{choice_text(value)}: {sum(own)} of {len(own)}")
+    for value in conclusion["choices"][name]["values"]:
+        supports = [point["supports"] for point in drawn_points(conclusion) if point[name] == value]
+        counts.append(f"{value_label(name, value, labels)}: {sum(supports)} of {len(supports)}")
     return counts
 
 
-def deciding_choice(found: Row) -> str:
+def deciding_choice(conclusion: Row) -> str:
     """The label of the choice that decides support most. Where all readings agree, none does."""
-    if found["hangs_on"] and 0 < found["supporting"] < found["readings"]:
-        return str(found["choices"][found["hangs_on"]]["label"])
+    if (
+        conclusion["hangs_on"]
+        and 0 < conclusion["supporting"] < conclusion["readings"]
+        and not conclusion.get("attainable")
+    ):
+        return str(conclusion["choices"][conclusion["hangs_on"]]["label"])
     return ""
 
 
-def _readings(found: Row) -> Iterator[str]:
-    supporting, readings = found["supporting"], found["readings"]
+def _names(conclusion: Row, key: str) -> list[str]:
+    return [name for name in (conclusion.get(key) or "").split("; ") if name]
+
+
+def reason(conclusion: Row) -> str:
+    """Why the conclusion is qualified, in a few words for a list of claims."""
+    counts = f"{conclusion['supporting']} of {conclusion['readings']} readings"
+    match conclusion["conclusion"]:
+        case "not specific":
+            return f"does not beat {listed(map(control_name, _names(conclusion, 'control')))}"
+        case "depends on cohort":
+            return f"needs {listed(map(title, _names(conclusion, 'needs_cohort')))}"
+        case "depends on reading" if conclusion.get("attainable"):
+            return "attainable" + (
+                ", with the printed values in view" if conclusion.get("found_in_view") else ""
+            )
+        case "depends on reading":
+            choice = deciding_choice(conclusion)
+            return f"{counts}; hangs on “{choice}”" if choice else counts
+    return ""
+
+
+def _readings(conclusion: Row, labels: Labels) -> Iterator[str]:
+    supporting, readings = conclusion["supporting"], conclusion["readings"]
+    grid = math.prod(len(choice["values"]) for choice in conclusion["choices"].values())
+    kind = "sampled readings" if readings < grid else "readings"
+    if conclusion.get("attainable"):
+        yield "It is attainable: the default reading misses it, and another meets it."
     if readings == 1:
         yield f"It has one reading, which {'supports' if supporting else 'does not support'} it."
     elif supporting in (0, readings):
-        yield f"{'All' if supporting else 'None of the'} {readings} readings support it."
+        yield f"{'All' if supporting else 'None of the'} {readings} {kind} support it."
     else:
-        default = "including the default" if found["default_supports"] else "but the default does not"
-        yield f"{supporting} of {readings} readings support{'s' if supporting == 1 else ''} it, {default}."
-    if readings < (grid := math.prod(len(choice["values"]) for choice in found["choices"].values())):
-        yield f"These readings are a sample of {grid} possible ones."
-    if choice := deciding_choice(found):
-        yield f"Support hangs most on “{choice}” ({'; '.join(support_by_value(found, found['hangs_on']))})."
-    elif found["hangs_on"]:
-        yield f"The effect's size moves most with “{found['choices'][found['hangs_on']]['label']}”."
-
-
-def _cohorts(found: Row) -> list[Row]:
-    return [row for row in found["effects"] if row["role"] == "cohort"]
-
-
-def _strength(found: Row, claims: Mapping[str, Row], verdicts: Sequence[Row]) -> Iterator[str]:
-    yield f"At the default reading: {effect_text(found, found)}."
-    claim = claims[found["members"][0]]
-    if found.get("margin") is not None:
-        yield f"Support needs the whole interval below the margin of {value_text(found['margin'])}."
-    elif found["kind"] == "signals":
-        yield f"The claim needs a value above {value_text(claim['above'])}."
-    elif found["kind"] == "printed":
-        printed = (str(claims[id]["published"]) for id in found["members"])
-        ours = {row["id"]: row["ours"] for row in reversed(verdicts) if row["ours"] is not None}
-        values = (value_text(ours.get(id), 4) for id in found["members"])
-        yield f"The paper prints {listed(printed)}, and we get {listed(values)}."
-    elif found["kind"] == "people" and found["effect"] is not None:
-        if found["by_rule"] in ("fails", "inconclusive"):
-            verb = "rules out" if found["by_rule"] == "fails" else "does not rule out"
-            yield f"The interval {verb} an effect of {SMALLEST_EFFECT} in the paper's direction."
-        if (found["detectable"] or 0) >= 1:
-            yield "There are too few subjects to name an effect that 80% power would find."
-        elif found["detectable"] is not None:
-            yield f"The smallest effect that 80% power would find is {found['detectable']:.2f}."
-
-
-def _by_cohort(found: Row) -> Iterator[str]:
-    if len(cohorts := _cohorts(found)) > 1:
-        each = (f"{title(row['dataset'])} {value_text(row['ours'])} (n = {row['n']})" for row in cohorts)
-        yield f"By cohort, {found['measure'] or 'our value'}: {'; '.join(each)}."
-    elif cohorts:
-        yield f"It rests on one cohort, “{title(cohorts[0]['dataset'])}”."
-
-
-def paragraphs(found: Row, claims: Mapping[str, Row], verdicts: Sequence[Row] = ()) -> list[str]:
-    """`claims` is that section of paper.yaml."""
-    if not found["readings"]:
-        return [found["detail"]]
-    parts = [
-        " ".join(part) for part in (_readings(found), _strength(found, claims, verdicts), _by_cohort(found))
-    ]
-    if found["conclusion"] == "simulated":
-        parts.insert(
-            0, f"Simulated data, which say nothing about people. The rule gives “{found['by_rule']}”."
+        default = (
+            ", including the default" if conclusion["default_supports"] else ", but the default does not"
         )
-    return [part for part in parts if part]
+        verb = "supports" if supporting == 1 else "support"
+        yield f"{supporting} of {readings} {kind} {verb} it{'' if conclusion.get('attainable') else default}."
+    if readings < grid:
+        yield f"There are {grid:,} possible readings."
+    if conclusion.get("found_in_view"):
+        yield "A reading that meets it was found with the printed values in view."
+    if choice := deciding_choice(conclusion):
+        counts = support_by_value(conclusion, conclusion["hangs_on"], labels)
+        yield f"Support hangs most on “{choice}” ({'; '.join(counts)})."
 
 
-def cautions(found: Row) -> dict[str, str]:
+def _strength(conclusion: Row) -> Iterator[str]:
+    yield f"At the default reading: {effect_text(conclusion, conclusion)}."
+    if conclusion.get("margin") is not None:
+        yield f"Support needs the whole interval below the margin of {value_text(conclusion['margin'])}."
+    elif conclusion["effect"] is not None:
+        if conclusion["by_rule"] in ("fails", "inconclusive"):
+            verb = "rules out" if conclusion["by_rule"] == "fails" else "does not rule out"
+            yield f"The interval {verb} an effect of {SMALLEST_EFFECT} in the paper's direction."
+        if (conclusion["detectable"] or 0) >= 1:
+            yield "There are too few subjects to name an effect that 80% power would find."
+        elif conclusion["detectable"] is not None:
+            yield f"The smallest effect that 80% power would find is {conclusion['detectable']:.2f}."
+
+
+def _interval(row: Row, key: str = "effect") -> str:
+    return f"{value_text(row[f'{key}_low'], 2)} to {value_text(row[f'{key}_high'], 2)}"
+
+
+def _cohorts(conclusion: Row) -> Iterator[str]:
+    if len(cohorts := rows_of(conclusion, "cohort")) == 1:
+        yield f"It rests on one cohort, “{title(cohorts[0]['dataset'])}”."
+    elif conclusion.get("i_squared_pct") is not None:
+        p_value = "p < 0.001" if conclusion["q_p_value"] < 0.001 else f"p = {conclusion['q_p_value']:.2g}"
+        verb = "differ by more" if conclusion["q_p_value"] < 0.05 else "are not shown to differ by more"
+        yield (
+            f"The {len(cohorts)} cohorts {verb} than chance "
+            f"(I² = {conclusion['i_squared_pct']:.0f}%; Cochran's Q, {p_value})."
+        )
+    for row in rows_of(conclusion, "without"):
+        if row["dataset"] in _names(conclusion, "needs_cohort"):
+            yield (
+                f"Without {title(row['dataset'])} the support is lost: "
+                f"the effect is {value_text(row['effect'], 2)} ({_interval(row)})."
+            )
+
+
+def _controls(conclusion: Row) -> Iterator[str]:
+    """A control matters only to a claim that the default reading supports."""
+    controls = [
+        row
+        for row in rows_of(conclusion, "sham", "control")
+        if "beaten" in row and conclusion["default_supports"]
+    ]
+    if beaten := [control_name(row["dataset"]) for row in controls if row["beaten"]]:
+        yield f"It beats {'this control' if len(beaten) == 1 else 'these controls'}: {listed(beaten)}."
+    for row in controls:
+        name, effect = control_name(row["dataset"]), value_text(row.get("effect"), 2)
+        if row["beaten"] is None:
+            yield f"The control “{name}” was not run. {row['detail']}"
+        elif not row["beaten"] and row["difference"] is None:
+            yield f"It does not beat {name}, whose effects run from {_interval(row)}. {row['detail']}"
+        elif not row["beaten"]:
+            yield (
+                f"It does not beat {name}, which has an effect of {effect}: the difference is "
+                f"{value_text(row['difference'], 2)} ({_interval(row, 'difference')})."
+            )
+    if conclusion["by_rule"] == "not specific":
+        yield "So the effect is there, but something other than stress gives it too."
+
+
+def _counting(conclusion: Row) -> Iterator[str]:
+    if conclusion.get("arithmetic"):
+        yield "Arithmetic alone decides this claim."
+    if conclusion.get("same_fact_as"):
+        yield "Another paper claims the same fact, which the overview's counts take once."
+
+
+def paragraphs(conclusion: Row, labels: Labels) -> list[str]:
+    """A claim that is not about people has its values in a table, which these do not repeat."""
+    if not conclusion["readings"]:
+        return [conclusion["detail"]]
+    parts = [[*_readings(conclusion, labels), *_counting(conclusion)]]
+    if conclusion["kind"] == "people":
+        parts += [list(part(conclusion)) for part in (_strength, _cohorts, _controls)]
+    if conclusion["conclusion"] == "simulated":
+        parts.insert(
+            0, [f"Simulated data, which say nothing about people. The rule gives “{conclusion['by_rule']}”."]
+        )
+    return [" ".join(part) for part in parts if part]
+
+
+def cautions(conclusion: Row) -> dict[str, str]:
     """What a reader must know beside the conclusion: in a few words, and as a sentence."""
     notes = {}
-    if found["effects"] and found["margin"] is None:
-        sign = 1 if found["direction"] == "up" else -1
-        along, against = (
-            [title(row["dataset"]) for row in _cohorts(found) if side * sign * (row["effect"] or 0) > 0]
-            for side in (1, -1)
-        )
-        if along and against:
-            notes["cohorts point both ways"] = (
-                f"The cohorts' estimates point in opposite directions: the paper's way in {listed(along)}, "
-                f"and the other way in {listed(against)}."
-            )
-    if shams := [
-        title(row["dataset"]) for row in found["effects"] if row["role"] == "sham" and row["supports"]
-    ]:
+    if conclusion["effects"] and conclusion["margin"] is None and conclusion["default_supports"]:
+        sign = 1 if conclusion["direction"] == "up" else -1
+        if against := [
+            title(row["dataset"]) for row in rows_of(conclusion, "cohort") if sign * (row["effect"] or 0) < 0
+        ]:
+            notes["cohorts point both ways"] = f"In {listed(against)} the estimate points against the paper."
+    # In results of earlier releases, a sham did not yet enter the conclusion.
+    if shams := [row for row in rows_of(conclusion, "sham") if row["supports"] and "beaten" not in row]:
         notes["a sham supports it"] = (
-            f"A sham, the same test with no stress, supports the claim ({listed(shams)}), "
+            "A sham, the same test with no stress, supports the claim "
+            f"({listed(control_name(row['dataset']) for row in shams)}), "
             "so a change of this kind need not come from stress."
         )
-    if found["readings"] and found["detail"]:
-        notes["some data are missing"] = found["detail"]
+    if conclusion["readings"] and conclusion["detail"]:
+        notes["some data are missing"] = conclusion["detail"]
     return notes

@@ -22,6 +22,7 @@ _LATEX = str.maketrans(
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "\n": " "}
     | {"−": "$-$", "×": r"$\times$", "·": r"$\cdot$", "²": "$^2$", "Δ": r"$\Delta$", "σ": r"$\sigma$"}
+    | {"“": "``", "”": "''"}
 )
 # A LaTeX column with longer cells wraps.
 _WIDEST_PLAIN_COLUMN = 40
@@ -70,15 +71,15 @@ def _markdown_text(text: str) -> str:
     return re.sub(r"(?<![^\W_])_|_(?![^\W_])", r"\\_", text.translate(_MARKDOWN))
 
 
-def markdown(table: pd.DataFrame, caption: str, labels: Labels | None = None) -> str:
-    shown = in_words(cells(table), labels)
+def markdown(shown: dict[str, Any], caption: str) -> str:
+    """`shown` is a table in words."""
     header, *body = ([_markdown_text(cell) for cell in row] for row in (shown["columns"], *shown["rows"]))
     rows = [header, ["---:" if numeric else "---" for numeric in shown["numeric"]], *body]
     return f"{_markdown_text(caption)}\n\n" + "".join(f"| {' | '.join(row)} |\n" for row in rows)
 
 
-def latex(table: pd.DataFrame, caption: str, labels: Labels | None = None) -> str:
-    shown = in_words(cells(table), labels)
+def latex(shown: dict[str, Any], caption: str) -> str:
+    """`shown` is a table in words."""
     widths = [max(map(len, column)) for column in zip(shown["columns"], *shown["rows"], strict=True)]
     columns = "".join(
         "r" if numeric else "p{6cm}" if width > _WIDEST_PLAIN_COLUMN else "l"
@@ -96,10 +97,21 @@ def latex(table: pd.DataFrame, caption: str, labels: Labels | None = None) -> st
     return "\n".join(lines) + "\n"
 
 
-def save(table: pd.DataFrame, stem: Path, caption: str, labels: Labels | None = None) -> None:
+def save(
+    table: pd.DataFrame,
+    stem: Path,
+    caption: str,
+    labels: Labels | None = None,
+    beside: dict[str, Any] | None = None,
+) -> None:
+    """Write CSV, Markdown and LaTeX. The last two lead with `beside`, from `printed.side_by_side`."""
+    parts = [(in_words(cells(table), labels), caption)]
+    if beside:
+        summary = (beside, " ".join([caption, *beside["notes"]]))
+        parts = [summary] if beside["same_data"] else [summary, (parts[0][0], "The full table.")]
     for suffix, text in (
         ("csv", csv_text(table)),
-        ("md", markdown(table, caption, labels)),
-        ("tex", latex(table, caption, labels)),
+        ("md", "\n".join(markdown(*part) for part in parts)),
+        ("tex", "\n".join(latex(*part) for part in parts)),
     ):
         write_text(stem.with_name(f"{stem.name}.{suffix}"), text)

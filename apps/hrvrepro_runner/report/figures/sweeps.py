@@ -14,7 +14,9 @@ from hrvrepro.errors import InputError
 from hrvrepro.plots import BLUE, GREY, Figures, draw_cells, explain, look, tiles
 from hrvrepro.plots.labels import Labels, label, title
 from hrvrepro.plots.names import capital, short, value_label
+from hrvrepro.stats.conclusions import as_text
 from hrvrepro.stats.readings import SHARED_CHOICES
+from hrvrepro_runner.plan.config import defaults
 from hrvrepro_runner.study import definitions as loading
 from hrvrepro_runner.study.papers import Paper, papers
 
@@ -23,10 +25,11 @@ _MOST_PANELS, _MOST_IN_LEGEND, _PANELS_ACROSS = 18, 40, 3
 _LEGEND_ROW_INCHES = 0.2
 _DASHES = ("-", "--", ":", "-.")
 _CUES = {"color": 8, "marker": 10, "linestyle": len(_DASHES)}
+_DEFAULT: dict[str, Any] = {"color": GREY, "linestyle": ":", "linewidth": 1, "zorder": 1}
 _PLAIN: dict[str, Any] = {"color": BLUE, "marker": ".", "markersize": 4}
 
 
-def _labels(paper: Paper) -> Labels:
+def sweep_labels(paper: Paper) -> Labels:
     """Words for a paper's metrics, settings and values."""
     readings = {key: own["label"] for key, own in paper.published["readings"].items() if "label" in own}
     shared = {key: words for key, (words, _) in SHARED_CHOICES.items()}
@@ -70,9 +73,17 @@ def _cues(factors: pd.DataFrame) -> tuple[dict[tuple[str, str], dict[str, Any]],
     return cues, suffice
 
 
+def _default(key: str, paper: Paper) -> tuple[Any, str]:
+    """The value of a swept setting to mark, and its words: the printed value, or else the default."""
+    if isinstance(printed := paper.published.get(key), int | float):
+        return printed, "the paper's value"
+    section, _, name = key.rpartition(".")
+    return (defaults().get(section, {}) if section else paper.parameters).get(name), "the default"
+
+
 def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str], paper: Paper) -> tuple[Figure, bool]:
     """Each metric against the key with the most values. Also says whether the legend names every line."""
-    extra, across = _labels(paper), max(keys, key=lambda key: table[key].nunique())
+    extra, across = sweep_labels(paper), max(keys, key=lambda key: table[key].nunique())
     table = table[table[across].notna() & table.metric.isin(metrics)]
     if numeric := table[across].map(lambda value: not isinstance(value, str)).all():
         x = table[across].astype(float)
@@ -80,17 +91,29 @@ def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str], paper: Pa
         x = table[across].map(lambda value: value_label(across, value, extra))
     factors = _factors(table, [key for key in keys if key != across], extra)
     cues, has_legend = _cues(factors)
+    default, default_words = _default(across, paper)
+    if not numeric:
+        default = value_label(across, as_text(default), extra)
+    is_marked = isinstance(default, int | float) if numeric else default in set(x)
     # A claim may bear the name of a metric, and measure something else.
     kinds = [table.series == "claim", table.study]
     groups = [rows for metric in metrics for _, rows in table[table.metric == metric].groupby(kinds)]
     figure, panels = tiles(len(groups), 2 if len(groups) == 4 else _PANELS_ACROSS, height=2.3)
     for axes, rows in zip(panels, groups, strict=False):
         for levels, own in factors.loc[rows.index].groupby(list(factors), sort=False):
-            style = _PLAIN.copy()
+            style: dict[str, Any] = _PLAIN | {"markevery": 1 + len(own) // 15}
             for pair in zip(factors, levels, strict=True):
                 style |= cues.get(pair, {})
             at = x[own.index].sort_values(kind="stable") if numeric else x[own.index]
-            axes.plot(at, table.value[at.index], label=", ".join(filter(None, levels)), **style)
+            line = table.loc[at.index].reindex(columns=["value", "low", "high"]).astype(float)
+            axes.plot(at, line.value, label=", ".join(filter(None, levels)), **style)
+            if line.low.notna().any():
+                axes.fill_between(at, line.low, line.high, color=style["color"], alpha=0.15, linewidth=0)
+        if is_marked:
+            axes.axvline(default, **_DEFAULT)
+        # Zero is on the axis, so that a small change looks small.
+        axes.update_datalim([(0, 0)], updatex=False)
+        axes.autoscale_view()
         claim, name = _claim(rows, paper), label(rows.metric.iloc[0], extra)
         axes.set_title(textwrap.fill(claim.get("claim", ""), 30), fontsize=8)
         axes.set_xlabel(textwrap.fill(label(across, extra), 30))
@@ -102,11 +125,13 @@ def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str], paper: Pa
                 text.set(rotation=30, ha="right", rotation_mode="anchor")
         if not np.isfinite(rows.value).any():
             explain(axes, textwrap.fill(f"{claim.get('claim', name)}: no values", 28))
-    if cues and has_legend:
-        plain: dict[str, Any] = _PLAIN | {"color": GREY, "markersize": 5}
-        handles = [Line2D([], [], label=level, **plain | cue) for (_, level), cue in cues.items()]
-        columns = max(1, min(4, 120 // (max(len(level) for _, level in cues) + 7)))
-        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * (len(cues) // columns))
+    plain: dict[str, Any] = _PLAIN | {"color": GREY, "markersize": 5}
+    handles = [Line2D([], [], label=level, **plain | cue) for (_, level), cue in cues.items() if has_legend]
+    if is_marked:
+        handles.append(Line2D([], [], label=default_words, **_DEFAULT))
+    if handles:
+        columns = max(1, min(4, 120 // (max(len(str(handle.get_label())) for handle in handles) + 7)))
+        figure.set_figheight(figure.get_figheight() + _LEGEND_ROW_INCHES * (len(handles) // columns))
         figure.legend(handles=handles, loc="outside lower center", ncols=columns)
     return figure, has_legend
 
@@ -168,22 +193,26 @@ def sweep_figures(name: str, table: pd.DataFrame, keys: list[str], plot: list[st
     """Each figure and its caption, by file name. There is always one named `sweep`."""
     if not plot and "sweep" in (own := _own_figures(name, table, keys, paper)):
         return own
-    known = list(table.metric.unique())
-    if unknown := [metric for metric in plot if metric not in known]:
-        raise InputError(f"sweeps.{name}.plot: {unknown[0]} is not a metric. Choose from {', '.join(known)}")
+    measured = list(table.metric.unique())
+    if unknown := [metric for metric in plot if metric not in measured]:
+        raise InputError(
+            f"sweeps.{name}.plot: {unknown[0]} is not a metric. Choose from {', '.join(measured)}"
+        )
     spread = table.groupby(["metric", "dataset", "series"], sort=False).value.nunique()
     varying = list(spread[spread > 1].index.unique("metric"))
-    metrics = plot or (varying or known)[:_MOST_PANELS]
-    chosen = (
+    metrics = plot or (varying or measured)[:_MOST_PANELS]
+    selection = (
         "Shown are the chosen metrics"
         if plot
         else "Shown are those metrics that change"
         if varying
         else "No metric changes"
     )
-    swept = "; ".join(label(key, _labels(paper)) for key in keys)
-    caption = f"Swept: {swept}. {chosen}. The long table has every metric, p-value and verdict."
+    swept = "; ".join(label(key, sweep_labels(paper)) for key in keys)
+    caption = f"Swept: {swept}. {selection}. The long table has every metric, p-value and verdict."
     figure, has_legend = _generic(table, keys, metrics, paper)
+    if "low" in table and table.low[table.metric.isin(metrics)].notna().any():
+        caption += " Bands are 95% intervals."
     if not has_legend:
         caption += " There are too many lines to name here."
     return {"sweep": (figure, caption)}
