@@ -16,6 +16,11 @@ WallClock = datetime | time | None
 Rejected = tuple[tuple[float, float, str], ...]
 
 
+def spans(mask: Bools) -> Ints:
+    """The (first, one past the last) index of each run of true values."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """One ECG channel on an even time grid that starts at 0 s.

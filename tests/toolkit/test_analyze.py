@@ -272,3 +272,33 @@ def test_device_exports(measured, samples, name, expected):
     result = measured(samples / name)
     assert {key: result[key] for key in expected} == pytest.approx(expected, rel=1e-3)
     assert "too short" in result["withheld"]["hf_ms2"]
+
+
+def test_what_the_heart_check_leaves_out_reaches_the_user(tmp_path, run, measured):
+    np.savetxt(path := tmp_path / "filled.txt", np.insert(RR_MS, 100, [3000] * 7), fmt="%.3f")
+    result = measured(path)
+    assert (result["n_intervals"], result["n_gaps"]) == (len(RR_MS), 1)
+    assert "Warning: 21.0 s were left out: 7 identical intervals of 3000 ms" in run(path)[1]
+    assert measured(path, "--end", 70)["warnings"] == []
+    assert measured(path, "--force")["n_intervals"] == len(RR_MS) + 7
+
+
+def test_outliers_are_warned_of_until_they_are_corrected(tmp_path, measured):
+    np.savetxt(path := tmp_path / "missed.txt", np.diff(np.delete(BEATS_S, 80)) * 1000, fmt="%.3f")
+    assert "make most of SDNN" in measured(path)["warnings"][0]
+    assert "make most of SDNN" in Source.open(path).phase().warnings[0]
+    assert measured(path, "--correction", "lipponen")["warnings"] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("calibration_only.csv", "square calibration pulses"),
+        ("qrs_wraps.csv", "overflows its range"),
+        ("mat_rr_resampled.mat", "resampled"),
+    ],
+)
+def test_samples_that_hold_no_usable_heart_are_refused_by_their_cause(samples, run, name, cause):
+    status, _, error = run(samples / "misread" / name)
+    assert status == 2
+    assert cause in error

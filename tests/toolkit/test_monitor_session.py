@@ -133,3 +133,9 @@ def test_a_full_disk_ends_the_recording_but_not_the_monitor(tmp_path):
     assert (state["recording"], state["heart_rate_bpm"]) == (False, 75)
     assert "No space left" in state["warnings"][0]
     assert recorder.path.read_bytes() == before
+
+
+def test_a_replay_shows_what_the_heart_check_found(tmp_path):
+    np.savetxt(tmp_path / "rr.txt", [1000] * 50)
+    session = Session(RRReplay(read(tmp_path / "rr.txt"), "file", AT_ONCE))
+    assert "identical values" in run(session)["warnings"][0]

@@ -99,7 +99,7 @@ def main(args: argparse.Namespace) -> int:
     if args.beats:
         write_beats(args.beats, phase.rr)
     if args.sheet:
-        from hrvrepro.plots.style import save
+        from hrvrepro.plots import save
         from hrvrepro_toolkit.analyze.hrv_sheet import draw_sheet
 
         save(draw_sheet(analysis, source.recording, source.beats, args.file.name), args.sheet)

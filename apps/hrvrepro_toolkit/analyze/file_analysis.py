@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from hrvrepro.errors import InputError
+from hrvrepro.heart_check import FORCED, file_warnings, outlier_warnings, rejections
 from hrvrepro.hrv.measures import Analysis, analyze
 from hrvrepro.hrv.settings import Settings
 from hrvrepro.qrs import locate_beats
@@ -17,7 +18,6 @@ from hrvrepro_toolkit.readers import read
 from hrvrepro_toolkit.sample_sheet.phases import SLACK_S, Extent, Moment, moment, resolve
 
 When = str | float | datetime | time | None
-_FORCED = "Warning: "  # how a reader starts its note on what it would have refused
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,37 +60,45 @@ class Source:
             raise InputError(span.problem)
         start_s = max(span.start_s or 0.0, 0.0 if self.recording else round(self.rr.start_s, 9) + 0.0)
         end_s = min(span.end_s or np.inf, extent.end_s)
+        content = self.recording or self.rr
+        left_out = rejections(content, span.start_s, span.end_s)
         if start_s >= end_s:
             raise InputError(
-                f"nothing was recorded from {span.start_s or 0:g} s to "
+                " ".join(left_out)
+                or f"nothing was recorded from {span.start_s or 0:g} s to "
                 f"{f'{span.end_s:g} s' if span.end_s else 'the end'}: the recording {extent}. "
                 "Check --start and --end"
             )
-        notes = dict.fromkeys((self.recording or self.rr).notes)
-        doubts = [note for note in notes if note.startswith(_FORCED)]
-        warnings = [f"Read only because of --force: {note.removeprefix(_FORCED)}." for note in doubts]
+        doubts = [note for note in dict.fromkeys(content.notes) if note.startswith(FORCED)]
+        warnings = []
         if span.warning:
             warnings.append(span.warning + ".")
         elif span.end_s and span.end_s > end_s + SLACK_S:
             warnings.append(
                 f"The recording ends at {end_s:.0f} s, before the phase does at {span.end_s:g} s."
             )
+        warnings += [*file_warnings(content), *left_out]
         screening = None
         if self.recording and self.robust_beats:
             fs_hz, times_s = self.recording.fs_hz, self.robust_beats.times_s
             first, last = round(start_s * fs_hz), round(end_s * fs_hz)
             within = Beats(times_s[(times_s >= start_s) & (times_s < end_s)] - start_s)
-            screening = screen_ecg(self.recording.ecg[first:last], fs_hz, within, self.force)
+            try:
+                screening = screen_ecg(self.recording.ecg[first:last], fs_hz, within, self.force)
+            except InputError as error:
+                raise InputError(" ".join([str(error), *left_out])) from None
             warnings = [*screening.warnings, *warnings]
             if screening.kind != "ecg":
                 finding = screening.warnings[0].rpartition(". ")[0]
-                doubts.append(f"{_FORCED}{finding[0].lower()}{finding[1:]}")
+                doubts.append(f"{FORCED}{finding[0].lower()}{finding[1:]}")
         # The doubts go with the intervals, and so into a beats file.
         rr = self.rr.between(span.start_s or -np.inf, end_s)
         rr = replace(rr, notes=(*rr.notes, *doubts)) if self.recording else rr
         if not len(rr):
             remedy = "Check --start and --end"
-            if screening and screening.kind != "ecg":
+            if left_out:
+                remedy = " ".join(left_out)
+            elif screening and screening.kind != "ecg":
                 remedy = screening.warnings[0].rpartition(". ")[0]
             elif self.recording and not len(self.rr):
                 remedy = (
@@ -116,11 +124,17 @@ class Phase:
     end_s: float
     rr: RRSeries
     screening: Screening | None
-    warnings: tuple[str, ...]
+    signal_warnings: tuple[str, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that speaks against the phase before any correction."""
+        return (*self.signal_warnings, *outlier_warnings(self.rr))
 
     def with_rest(self, rest: "Phase") -> "Phase":
         """With the warnings of the rest that it is compared with."""
-        return replace(self, warnings=(*self.warnings, *(f"At rest: {text}" for text in rest.warnings)))
+        at_rest = [f"At rest: {text}" for text in rest.signal_warnings]
+        return replace(self, signal_warnings=(*self.signal_warnings, *at_rest))
 
     def no_beats_s(self) -> tuple[float, float, float]:
         """The time that no interval covers: in all, at the start and at the end."""
@@ -138,7 +152,7 @@ class Phase:
 
     def analyze(self, settings: Settings | None = None, rest: RRSeries | None = None) -> Analysis:
         """The measures, with notes on the signal ahead of their own."""
-        notes, (all_s, first_s, last_s) = list(self.warnings), self.no_beats_s()
+        notes, (all_s, first_s, last_s) = list(self.signal_warnings), self.no_beats_s()
         if max(first_s, last_s) > SLACK_S:
             notes.append(
                 f"{all_s:.0f} of the {self.end_s - self.start_s:.0f} s gave no beats, "
@@ -174,7 +188,7 @@ class Phase:
             **dict(zip(("no_beats_s", "no_beats_start_s", "no_beats_end_s"), self.no_beats_s(), strict=True)),
             **measures,
             "withheld": {key: reason for key in about_ecg if about_ecg[key] is None} | measures["withheld"],
-            "warnings": list(self.warnings),
+            "warnings": [*self.signal_warnings, *analysis.measures.warnings],
             "found": list((recording or self.rr).notes),
             "settings": asdict(analysis.settings),
         }

@@ -20,7 +20,7 @@ from hrvrepro.hrv.settings import Settings
 from hrvrepro.hrv.spectra import BANDS_HZ
 from hrvrepro.hrv.stress import nsrpiad, srpiad_ms
 from hrvrepro.hrv.timefreq import windowed_time_frequency
-from hrvrepro.plots.style import BLACK, BLUE, GREY, ORANGE, RED, SKY, mark_bands, plain_log
+from hrvrepro.plots import BLACK, BLUE, GREY, ORANGE, RED, SKY, mark_bands, plain_log
 from hrvrepro.signals import Beats, Floats, Recording, RRSeries
 from hrvrepro_toolkit.analyze.measure_text import reasons, row
 

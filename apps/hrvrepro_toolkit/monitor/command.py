@@ -66,6 +66,8 @@ def main(args: argparse.Namespace) -> int:
         threading.Thread(target=server.serve_forever, args=(0.1,), daemon=True).start()
         stack.callback(server.shutdown)
         print(*(f"Open {url}" for url in server.urls()), "Press Ctrl-C to stop.", sep="\n", flush=True)
+        for warning in source.warnings() if args.replay else []:
+            print(f"Warning: {warning}", file=sys.stderr)
         _run(session, signals)
     if session.recorder and session.recorder.failure:
         raise HrvreproError(f"{args.record} holds only the start of the stream. {session.recorder.failure}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrvrepro.heart_check import file_warnings, phase_warnings, rejections
 from hrvrepro.signals import Floats, Recording, RRSeries
 from hrvrepro.simulate.ecg import clean_ecg, noise_mv
 from hrvrepro.simulate.rr import Phase, beat_times_s
@@ -50,7 +51,11 @@ class _Paced(Source):
         self._speed = speed
         self._read_at = time.monotonic()
         self._clock_s = 0.0
+        self._warnings: list[str] = []
         self.message = "Playing" if speed == 1 else f"Playing at {speed:g}× speed"
+
+    def warnings(self) -> list[str]:
+        return list(self._warnings)
 
     def _advance(self) -> float:
         tick_s = min(TICK_S, _LONGEST_STEP_S / self._speed)
@@ -70,6 +75,7 @@ class EcgReplay(_Paced):
         super().__init__(speed)
         self.label, self.fs_hz, self.unit = f"Replay of {name}", recording.fs_hz, recording.unit
         self._ecg = recording.ecg
+        self._warnings = [*file_warnings(recording), *rejections(recording, None, None)]
         self._n = 0
 
     def read(self) -> Floats:
@@ -84,6 +90,7 @@ class RRReplay(_Paced):
         super().__init__(speed)
         self.label, self.fs_hz = f"Replay of {name}", None
         self._rr, self._times_s = rr, rr.times_s - rr.start_s
+        self._warnings = phase_warnings(rr, rr)
         self._n = 0
 
     def read(self) -> Intervals:

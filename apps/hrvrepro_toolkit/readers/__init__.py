@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from hrvrepro.errors import InputError
+from hrvrepro.heart_check import checked
 from hrvrepro.signals import Recording, RRSeries
 from hrvrepro_toolkit import limits
 from hrvrepro_toolkit.readers.formats import bids
@@ -34,7 +35,6 @@ from hrvrepro_toolkit.readers.formats.workbook import (
     workbook_rows,
     workbook_sheets,
 )
-from hrvrepro_toolkit.readers.meaning.refusals import check_pace
 from hrvrepro_toolkit.readers.options import CHOICES, Options, flag
 from hrvrepro_toolkit.readers.text.dialects import Hints
 from hrvrepro_toolkit.readers.text.reader import read_text
@@ -134,7 +134,7 @@ def read(
     )
     try:
         result = _read(Path(path), options)
-        return check_pace(result, options) if isinstance(result, RRSeries) else result
+        return checked(result, bool(options.force))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from hrvrepro.errors import InputError
+from hrvrepro.heart_check import outlier_warnings
 from hrvrepro.hrv import ar, fir, nonlinear
 from hrvrepro.hrv.bands import BandPowers, band_powers, coverage_notes, gap_notes, usable_s, windows
 from hrvrepro.hrv.correction import Corrected, correct, suspect
@@ -24,15 +25,24 @@ SEONG_BANDS_HZ = {"seong_lf": (0.01, 0.08), "seong_mf": (0.08, 0.15)}
 MAX_BRIDGED_SHARE = 0.2
 MAX_LOMB_GAP_SHARE = 0.5
 _NEGLIGIBLE = 1e-9
+_FAR_FACTOR, _LEAST_COMPARED_MS2 = 1.75, 5.0
 
 
 @dataclass(eq=False)
 class Measures:
-    """Named values. One that is None has its reason in `withheld`; `notes` qualify the others."""
+    """Named values. One that is None has its reason in `withheld`; `notes` qualify the others.
+
+    `warnings` are the gravest of the notes.
+    """
 
     values: dict[str, float | None] = field(default_factory=dict)
     withheld: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def warn(self, sentences: list[str]) -> None:
+        self.notes += sentences
+        self.warnings += sentences
 
     def put(self, key: str, value: float | None, reason: str = "") -> None:
         """Store the value, or the reason if the value is None or not finite."""
@@ -163,6 +173,27 @@ def _spectrum_notes(
     return notes
 
 
+def _welch_warnings(powers: dict[str, float | None]) -> list[str]:
+    """A sentence if Welch's LF or HF is far above both AR's and Lomb-Scargle's, or far below both."""
+    outliers = []
+    for band in ("lf", "hf"):
+        welch_ms2, ar_ms2, lomb_ms2 = (powers[f"{prefix}{band}_ms2"] for prefix in ("", "ar_", "lomb_"))
+        if welch_ms2 is None or ar_ms2 is None or lomb_ms2 is None:
+            continue
+        lower_ms2, higher_ms2 = sorted([ar_ms2, lomb_ms2])
+        is_far = not lower_ms2 / _FAR_FACTOR <= welch_ms2 <= higher_ms2 * _FAR_FACTOR
+        if is_far and max(welch_ms2, lower_ms2) > _LEAST_COMPARED_MS2:
+            outliers.append(
+                f"{band.upper()} is {welch_ms2:.0f} ms² by Welch's method, but {ar_ms2:.0f} by AR and "
+                f"{lomb_ms2:.0f} by Lomb-Scargle."
+            )
+    advice = (
+        "A single Welch window, or a few, weighs the middle of a recording and all but ignores its ends. "
+        "Compare the estimators, or give a shorter --welch-s."
+    )
+    return [" ".join([*outliers, advice])] if outliers else []
+
+
 def _add_spectra(out: Measures, rr: RRSeries, settings: Settings) -> dict[str, Spectrum]:
     parts = windows(rr)
     cover = len(parts) > 1
@@ -185,6 +216,7 @@ def _add_spectra(out: Measures, rr: RRSeries, settings: Settings) -> dict[str, S
         "seong_mf_ratio", lambda mf, lf, hf: _ratio(mf, lf + hf), "seong_mf_ms2", "seong_lf_ms2", "hf_ms2"
     )
 
+    out.warn(_welch_warnings(out.values))
     out.notes += _spectrum_notes(rr, results[""], results["lomb_"], settings, cover)
     drawn = {"Welch": results[""], "AR": results["ar_"], "Lomb-Scargle": results["lomb_"]}
     return {name: result.spectrum for name, result in drawn.items() if result.spectrum}
@@ -222,6 +254,9 @@ def analyze(rr: RRSeries, settings: Settings | None = None, rest: RRSeries | Non
     rest = None if rest is None else correct(rest, settings.correction, settings.threshold_ms).rr
     out = Measures()
     _add_counts(out, rr, corrected, settings)
+    out.warn(outlier_warnings(corrected.rr))
+    if rest is not None:
+        out.warn([f"At rest: {text}" for text in outlier_warnings(rest)])
     _add_time_domain(out, detrended)
     spectra = _add_spectra(out, detrended, settings)
     _add_nonlinear(out, detrended, settings)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from hrvrepro.errors import InputError
+from hrvrepro.heart_check.overflow import overflow
 from hrvrepro.qrs import locate_beats, one_channel
 from hrvrepro.signals import Beats, Floats, Ints
 
@@ -235,9 +236,12 @@ def screen_ecg(ecg: ArrayLike, fs: float, beats: Beats | None = None, force: boo
         finding = _FINDINGS[kind].format(bpm=round(60 / np.median(periods_s), -1) if len(periods_s) else 0)
         if kind == "noise" and not np.fmax.reduce(samples) > np.fmin.reduce(samples):
             finding = "the signal is flat, with no heart in it, as when no lead is connected"
+        remedy = _REMEDIES[kind].format(fs=fs)
+        if kind == "noise" and (wrapped := overflow(samples, fs)):
+            finding, remedy = wrapped.cause, wrapped.remedy
         if not force:
             or_force = " To go on regardless, give --force." if len(beats_s) > 1 else ""
-            raise InputError(f"{finding}. {_REMEDIES[kind].format(fs=fs)}.{or_force}")
+            raise InputError(f"{finding}. {remedy}.{or_force}")
         return Screening(
             kind, None, (f"{finding[0].upper()}{finding[1:]}. It was taken only because of --force.",)
         )

@@ -1,15 +1,10 @@
 """Refuse what a file itself shows not to be a human ECG or its intervals, unless `force` is given."""
 
-from dataclasses import replace
 
-import numpy as np
 
 from hrvrepro.errors import InputError
-from hrvrepro.signals import RRSeries
 from hrvrepro_toolkit.readers.meaning import channels
 from hrvrepro_toolkit.readers.options import Options
-
-SHORTEST_TYPICAL_MS = 250
 
 
 def _warning(finding: str, remedy: str, options: Options) -> str:
@@ -23,18 +18,6 @@ def check_label(name: str, options: Options, notes: list[str]) -> None:
     if channels.is_pulse(name):
         finding = f"the channel {name[:40]!r} is labelled as a pulse wave (PPG), which is not an ECG"
         notes.append(_warning(finding, "Use an ECG, or the intervals that the device exports", options))
-
-
-def check_pace(series: RRSeries, options: Options) -> RRSeries:
-    typical_ms = np.median(series.rr_ms)
-    if typical_ms >= SHORTEST_TYPICAL_MS:
-        return series
-    finding = (
-        f"a typical interval of {typical_ms:.0f} ms ({60000 / typical_ms:.0f} a minute) is faster than "
-        "a human heart, and the measures here are made for humans"
-    )
-    remedy = "If the recording is a human's, check the unit and the rate (--unit, --fs)"
-    return replace(series, notes=(*series.notes, _warning(finding, remedy, options)))
 
 
 def choose_ecg(names: list[str], options: Options, notes: list[str]) -> int:

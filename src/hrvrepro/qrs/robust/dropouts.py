@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrvrepro.jit import jit
-from hrvrepro.signals import Floats, Ints
+from hrvrepro.signals import Floats, Ints, spans
 
 # Longer than the clipped tip of any QRS complex or T wave.
 _SHORTEST_FLAT_S = 0.25
@@ -41,14 +41,9 @@ def _runs(ecg: Floats, shortest_flat: int) -> Ints:
     return runs[:count]
 
 
-def spans_of(mask: np.ndarray) -> Ints:
-    """(first, past the last) of each run of true values."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-
-
 def missing(ecg: Floats) -> Ints:
     """The runs of NaN and infinite samples."""
-    return spans_of(~np.isfinite(ecg))
+    return spans(~np.isfinite(ecg))
 
 
 def bridged(ecg: Floats, runs: Ints) -> Floats:

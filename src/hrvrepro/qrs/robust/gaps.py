@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hrvrepro.qrs.robust.dropouts import spans_of
-from hrvrepro.signals import Beats, Bools, Floats
+from hrvrepro.signals import Beats, Bools, Floats, spans
 
 # A complex this close to a dropout or to an end of the recording is cut, or is the cut itself.
 _CUT_COMPLEX_S = 0.03
@@ -40,7 +39,7 @@ def assemble(times_s: Floats, genuine: Bools, dropouts_s: Floats, duration_s: fl
         whole &= _clear_of(times_s, dropouts_s)
     times_s, genuine = times_s[whole], genuine[whole]
     if not genuine.all():
-        islands = spans_of(genuine)
+        islands = spans(genuine)
         for first, past in islands[islands[:, 1] - islands[:, 0] < _FEWEST_AMID_NOISE]:
             genuine[first:past] = False
     beats_s = times_s[genuine]
