@@ -6,78 +6,59 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
-from hrvrepro.report.figures.common import (
-    Figures,
-    broken,
-    by_dataset,
-    draw_spectrum,
-    matrix,
-    per_subject,
-    who,
-)
-from hrvrepro.report.style import (
-    BLACK,
-    BLUE,
-    CONDITION_COLOURS,
-    GREEN,
-    GREY,
-    ORANGE,
-    RED,
-    explain,
-    grid,
-    mark_bands,
-    shared_legend,
-)
-from hrvrepro.report.tables import number
-from hrvrepro.studies.cohort import PAIR, Measured, Part
-from hrvrepro.studies.inputs import Published
-from hrvrepro.studies.settings import Settings
-from hrvrepro.studies.spectral import spectral_series, spectrum_of
+from hrvrepro import PAIR, Measured, Part, StudySettings, Subject, hrv, plots
+from hrvrepro_runner import Published
 
-notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
 _LEAD_IN_S, _ECG_S = 0.1, 6.0
 
 
 def _draw_beats(axes: Axes, part: Part) -> None:
     if part.ecg is None:
-        return explain(axes, "This file holds beats and no ECG.")
+        return plots.explain(axes, "This file holds beats and no ECG.")
     recording, start_s = part.ecg(), part.raw.start_s
     first = max(0, round((start_s + _LEAD_IN_S) * recording.fs_hz))
     ecg = recording.ecg[first : first + round(_ECG_S * recording.fs_hz)]
     times_s = (first + np.arange(len(ecg))) / recording.fs_hz
     beats_s = part.raw.times_s[part.raw.times_s < times_s[-1]]
-    axes.plot(times_s - start_s, ecg, color=BLACK, linewidth=0.6)
-    axes.plot(beats_s - start_s, np.interp(beats_s, times_s, ecg), "o", color=RED, markersize=3, label="beat")
+    axes.plot(times_s - start_s, ecg, color=plots.BLACK, linewidth=0.6)
+    axes.plot(
+        beats_s - start_s, np.interp(beats_s, times_s, ecg), "o", color=plots.RED, markersize=3, label="beat"
+    )
     axes.set(xlabel="Time (s)", ylabel=f"ECG ({recording.unit or 'a.u.'})")
 
 
 def beats_and_rr(measured: Measured[Any]) -> Figure:
     shown = [(subject, condition) for subject in measured.examples(2) for condition in PAIR]
-    figure, panels = grid(len(shown), 2, height=1.5)
+    figure, panels = plots.grid(len(shown), 2, height=1.5)
     for (ecg, series), (subject, condition) in zip(panels, shown, strict=True):
         part = subject.parts[condition]
         _draw_beats(ecg, part)
-        ecg.set_title(f"{who(subject)}, {condition}")
+        ecg.set_title(f"{plots.who(subject)}, {condition}")
         series.plot(
-            *broken(part.rr, part.rr.rr_ms, part.raw.start_s),
-            color=CONDITION_COLOURS[condition],
+            *plots.broken(part.rr, part.rr.rr_ms, part.raw.start_s),
+            color=plots.CONDITION_COLOURS[condition],
             linewidth=0.8,
         )
         if len(part.changed_s):
             changed_ms = np.interp(part.changed_s, part.rr.times_s, part.rr.rr_ms)
-            series.plot(part.changed_s - part.raw.start_s, changed_ms, "x", color=BLACK, label="corrected")
+            series.plot(
+                part.changed_s - part.raw.start_s, changed_ms, "x", color=plots.BLACK, label="corrected"
+            )
         series.set(xlabel="Time (s)", ylabel="RR (ms)")
     for rest, task in panels[:, 1].reshape(-1, 2):
         task.sharey(rest)
         rest.autoscale()
-    shared_legend(figure)
+    plots.shared_legend(figure)
     return figure
 
 
 def _rest_and_task(subjects: pd.DataFrame, name: str, label: str, log: bool = False) -> Figure:
-    figure = per_subject(subjects, {f"{c}_{name}": (c, CONDITION_COLOURS[c]) for c in PAIR}, label, log=log)
-    shared_legend(figure)
+    figure = plots.per_subject(
+        subjects, {f"{c}_{name}": (c, plots.CONDITION_COLOURS[c]) for c in PAIR}, label, log=log
+    )
+    plots.shared_legend(figure)
     return figure
 
 
@@ -86,7 +67,8 @@ def mean_rr(subjects: pd.DataFrame) -> Figure:
 
 
 def i_time(subjects: pd.DataFrame) -> Figure:
-    return _rest_and_task(subjects.rename(columns={"i_time": "task_i_time"}), "i_time", "I_time (1 at rest)")
+    renamed = subjects.rename(columns={"i_time": "task_i_time"})
+    return _rest_and_task(renamed, "i_time", "I_time (1 at rest)", log=True)
 
 
 def i_freq(subjects: pd.DataFrame) -> Figure:
@@ -94,30 +76,35 @@ def i_freq(subjects: pd.DataFrame) -> Figure:
 
 
 def comparison(subjects: pd.DataFrame) -> Figure:
-    series = {"comparison_time": ("I_time", BLUE), "comparison_freq": ("I_freq", ORANGE)}
-    figure = per_subject(subjects, series, "Index, rest minus stress", line=0)
-    shared_legend(figure)
+    series = {"comparison_time": ("I_time", plots.BLUE), "comparison_freq": ("I_freq", plots.ORANGE)}
+    figure = plots.per_subject(subjects, series, "Index, rest minus stress", line=0, pin_outliers=False)
+    reach = 1.5 * np.nanmax([1, subjects[list(series)].abs().max(axis=None)])
+    ticks = [tick for tick in (0.3, 1, 3, 10, 100, 1000) if tick < reach]
+    for axes in figure.axes:
+        axes.set_yscale("asinh", linear_width=0.3)
+        axes.set_yticks([*-np.array(ticks), 0, *ticks])
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+        axes.yaxis.set_minor_locator(NullLocator())
+        axes.set_ylim(-reach, reach)
+    plots.shared_legend(figure)
     return figure
 
 
-def traces(measured: Measured[Any], settings: Settings) -> Figure:
-    (subject,) = measured.examples()
-    figure, panels = grid(3, 2, height=1.6, sharex="col", sharey="row")
+_TRACES = {"rpiad_ms": "RPIAD (ms)", "srpiad_ms": "SRPIAD (ms)", "nsrpiad": "NSRPIAD (1 at rest)"}
+
+
+def traces(subject: Subject, beats: pd.DataFrame, p: int) -> Figure:
+    figure, panels = plots.grid(3, 2, height=1.6, sharex="col", sharey="row")
     for column, condition in zip(panels.T, PAIR, strict=True):
-        rr = subject.parts[condition].rr
-        rows = {
-            "RPIAD (ms)": notebook.rpiad(rr),
-            "SRPIAD (ms)": notebook.srpiad(rr, settings.p),
-            "NSRPIAD (1 at rest)": notebook.nsrpiad(rr, subject.parts["rest"].rr, settings.p),
-        }
-        for axes, (label, values) in zip(column, rows.items(), strict=True):
-            axes.plot(np.arange(1, len(rr) + 1), values, color=CONDITION_COLOURS[condition], linewidth=0.8)
+        rows = beats[beats.condition == condition]
+        for axes, (name, label) in zip(column, _TRACES.items(), strict=True):
+            axes.plot(rows.beat, rows[name], color=plots.CONDITION_COLOURS[condition], linewidth=0.8)
             axes.set(xlabel="Beat number", ylabel=label)
             axes.label_outer()
-            if np.isnan(values).all():
-                explain(axes, f"Needs {settings.p + 2} varying intervals in a row.", keep_axes=True)
-        axes.axhline(1, color=GREY, linewidth=0.8, linestyle=":")
-        column[0].set_title(f"{who(subject)}, {condition} (p = {settings.p})")
+            if rows[name].isna().all():
+                plots.explain(axes, f"Needs {p + 2} varying intervals in a row.", keep_axes=True)
+        axes.axhline(1, color=plots.GREY, linewidth=0.8, linestyle=":")
+        column[0].set_title(f"{plots.who(subject)}, {condition} (p = {p})")
     figure.align_ylabels()
     return figure
 
@@ -129,29 +116,35 @@ _SHEET = {
 }  # fmt: skip
 
 
-def sheet(measured: Measured[Any], settings: Settings) -> Figure:
+def sheet(measured: Measured[Any], settings: StudySettings) -> Figure:
     (subject,) = measured.examples()
-    used = spectral_series(subject, settings.recordings)
-    figure, panels = grid(4, 2, height=1.8, height_ratios=[1, 1, 1.2, 1.2])
+    used = hrv.spectral_series(subject, settings.recordings)
+    figure, panels = plots.grid(4, 2, height=1.8, height_ratios=[1, 1, 1.2, 1.2])
     for (series, power, cloud, text), condition in zip(panels.T, PAIR, strict=True):
-        rr, own, colour = subject.parts[condition].rr, used[condition], CONDITION_COLOURS[condition]
-        series.plot(*broken(rr, rr.rr_ms, rr.start_s), color=colour, linewidth=0.8)
-        series.set(title=f"{who(subject)}, {condition}", xlabel="Time (s)", ylabel="RR (ms)")
+        rr, stretch, colour = subject.parts[condition].rr, used[condition], plots.CONDITION_COLOURS[condition]
+        series.plot(*plots.broken(rr, rr.rr_ms, rr.start_s), color=colour, linewidth=0.8)
+        series.set(title=f"{plots.who(subject)}, {condition}", xlabel="Time (s)", ylabel="RR (ms)")
         values = measured.results[subject][condition]
-        held = {band: edges for band, edges in settings.bands_hz.items() if np.isnan(values[f"{band}_ms2"])}
-        if len(held) < len(settings.bands_hz) and (spectrum := spectrum_of(own, settings.recordings)):
-            series.axvspan(*own.times_s[[0, -1]] - rr.start_s, color=GREY, alpha=0.12, linewidth=0)
-            draw_spectrum(power, spectrum, held.values(), color=colour)
-            mark_bands(power, settings.bands_hz, held)
+        withheld = {
+            band: edges for band, edges in settings.bands_hz.items() if np.isnan(values[f"{band}_ms2"])
+        }
+        if len(withheld) < len(settings.bands_hz) and (
+            spectrum := hrv.spectrum_of(stretch, settings.recordings)
+        ):
+            series.axvspan(*stretch.times_s[[0, -1]] - rr.start_s, color=plots.GREY, alpha=0.12, linewidth=0)
+            plots.draw_spectrum(power, spectrum, withheld.values(), color=colour)
+            plots.mark_bands(power, settings.bands_hz, withheld)
         else:
-            explain(power, "No spectrum:\n" + values["withheld"].replace("; ", "\n"))
+            plots.explain(power, "No spectrum:\n" + values["withheld"].replace("; ", "\n"))
         follows = ~rr.after_gap[1:]
         cloud.plot(rr.rr_ms[:-1][follows], rr.rr_ms[1:][follows], ".", color=colour, markersize=3)
         cloud.set(xlabel="RR (ms)", ylabel="Next RR (ms)")
         for line, (key, label) in enumerate(_SHEET.items()):
             y = 1 - line / (len(_SHEET) - 1)
             text.text(0.1, y, label, va="center", fontsize=8)
-            text.text(0.8, y, number(float(values[key])) or "withheld", ha="right", va="center", fontsize=8)
+            text.text(
+                0.8, y, plots.number(float(values[key])) or "withheld", ha="right", va="center", fontsize=8
+            )
         text.set_axis_off()
     for rest, task in panels[:3]:
         task.sharey(rest)
@@ -164,38 +157,51 @@ def sheet(measured: Measured[Any], settings: Settings) -> Figure:
 
 
 _INDICES = {
-    "nsrpiad": ("NSRPIAD (the paper's)", BLUE, "-"),
-    "mean_rr": ("mean RR", ORANGE, "--"),
-    "rmssd": ("RMSSD", GREEN, "-."),
+    "nsrpiad": ("NSRPIAD (the paper's)", plots.BLUE, "-"),
+    "mean_rr": ("mean RR", plots.ORANGE, "--"),
+    "rmssd": ("RMSSD", plots.GREEN, "-."),
 }
 _FILTER_METRICS = {
     "ripple": "Ripple at rest (SD/mean)", "delay_s": "Delay after a step (s)",
     "auc": "Beat-by-beat AUC", "i_time": "Mean index (task/rest)",
 }  # fmt: skip
+_NO_EFFECT = {"auc": 0.5, "i_time": 1.0}
 
 
-def sweep_filter_order(table: pd.DataFrame, paper: Published) -> Figures:
-    groups = by_dataset(table)
-    figure, panels = matrix(
-        list(_FILTER_METRICS.values()), [name for name, _ in groups], "Filter order p (beats)"
-    )
-    for column, (_, own) in zip(panels.T, groups, strict=True):
+def _draw_metric(axes: Axes, rows: pd.DataFrame, papers_p: int) -> None:
+    interval = ("low", "high") if "low" in rows else None
+    marker = "." if rows.p.nunique() < 15 else ""
+    labels = {"xlabel": axes.get_xlabel(), "ylabel": axes.get_ylabel()}
+    for series, (name, colour, dashes) in _INDICES.items():
+        look = {"color": colour, "linestyle": dashes, "marker": marker, "markeredgewidth": 0}
+        plots.draw_lines(axes, rows[rows.series == series], "p", "value", interval, label=name, **look)
+    axes.set(**labels)
+    axes.axvline(papers_p, color=plots.BLACK, linestyle=":", label=f"the paper's p = {papers_p}")
+    counts = rows.groupby("p").n.min()
+    fewer = counts.index[counts.diff() < 0]
+    if len(fewer):
+        mark: dict[str, Any] = {
+            "transform": axes.get_xaxis_transform(),
+            "label": "fewer subjects from this p on",
+        }
+        axes.plot(fewer, [0.04] * len(fewer), "v", color=plots.BLACK, markersize=4, **mark)
+
+
+def sweep_filter_order(table: pd.DataFrame, paper: Published) -> plots.Figures:
+    groups = plots.by_dataset(table)
+    headings = [heading for heading, _ in groups]
+    figure, panels = plots.matrix(list(_FILTER_METRICS.values()), headings, "Filter order p (beats)")
+    for column, (_, rows) in zip(panels.T, groups, strict=True):
         for axes, metric in zip(column, _FILTER_METRICS, strict=True):
-            for series, (name, colour, dashes) in _INDICES.items():
-                rows = own[(own.metric == metric) & (own.series == series)].sort_values("p")
-                axes.plot(
-                    rows.p, rows.value, dashes, color=colour, label=name, marker="." if len(rows) < 15 else ""
-                )
-            axes.axvline(paper["p"], color=GREY, linestyle=":", label=f"the paper's p = {paper['p']}")
-            counts = own[own.metric == metric].groupby("p").n.min()
-            if len(fewer := counts.index[counts.diff() < 0]):
-                mark = {"transform": axes.get_xaxis_transform(), "label": "fewer subjects from this p on"}
-                axes.plot(fewer, [0.04] * len(fewer), "v", color=BLACK, markersize=4, **mark)
-    shared_legend(figure)
+            _draw_metric(axes, rows[rows.metric == metric], paper["p"])
+            if metric in _NO_EFFECT:
+                axes.axhline(_NO_EFFECT[metric], color=plots.GREY, linewidth=0.6, label="task and rest alike")
+    for axes, metric in zip(panels[:, 0], _FILTER_METRICS, strict=True):
+        axes.set_ylim(0, 1.03 if metric == "auc" else 1.05 * axes.get_ylim()[1])
+    plots.shared_legend(figure, 3)
     caption = (
-        "How the filter order p changes each index's steadiness and speed, as medians over subjects. "
-        "AUC is the chance that a beat at rest "
-        "has a higher index than a beat of the task. The delay is to half the change, at each subject's "
-        "resting rate."
+        "How the filter order p changes each index's steadiness and speed, as medians over subjects "
+        "with their 95% intervals. AUC is the chance that a beat at rest has a higher index than a beat of "
+        "the task. The delay is to half the change, at each subject's resting rate. Axes start at zero."
     )
     return {"sweep": (figure, caption)}

@@ -19,21 +19,18 @@ claims:
     published: falls
     test: wilcoxon
     direction: down
-    by: claims
   i_time_falls:
     claim: I_time falls under stress (Fig. 6)
     measure: median I_time
     published: below 1
     test: wilcoxon
     direction: down
-    by: claims
   i_freq_falls:
     claim: I_freq falls under stress (Fig. 8)
     measure: median change in HF/LF
     published: falls
     test: wilcoxon
     direction: down
-    by: claims
     readings: [estimator, detrend]
   indices_agree:
     claim: The time and frequency indices agree (Fig. 9)
@@ -41,7 +38,6 @@ claims:
     published: positive
     test: spearman
     direction: up
-    by: claims
     readings: [estimator, detrend]
   filter_order:
     claim: The filter order p is well chosen
@@ -69,15 +65,20 @@ tables:
   quality: Suspect intervals, gaps and coverage of each recording.
   left_out: Subjects left out, and why.
 figures:
+  detector: The stages of the matched filter, on a simulated ECG.
   fig03: Fig. 3. Beats and RR of two subjects, at rest and under stress.
   fig04: Fig. 4. Mean RR of each subject, at rest and under stress.
   fig05: Fig. 5. RPIAD, SRPIAD and NSRPIAD of one subject.
-  fig06: Fig. 6. I_time of each subject, which is 1 at rest by definition.
+  fig06: Fig. 6. I_time of each subject, which is 1 at rest by definition, on a logarithmic axis.
   fig07: Fig. 7. The HRV sheet of one subject, at rest and under stress, with the values of Tables 1 and 2. The
     spectra come from the shaded stretches, and are blank in any band that Table 2 withholds.
   fig08: Fig. 8. I_freq (HF/LF) of each subject, on a logarithmic axis.
-  fig09: Fig. 9. Both comparison indices, rest minus stress. The paper expects both above zero. A triangle marks a
-    value beyond the axis.
+  fig09: Fig. 9. Both comparison indices, rest minus stress. The paper expects both above zero. The axis is linear near zero,
+    and logarithmic far from it.
+
+not_regenerated:
+  - Fig. 1. A diagram of the wearable monitor.
+  - Fig. 2. A photo of the monitor.
 
 sweeps:
   filter_order:

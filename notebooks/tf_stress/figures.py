@@ -1,39 +1,15 @@
 """Figures of Seong et al. 2004 on people."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
-from hrvrepro.report.figures.common import (
-    PSD_LABEL,
-    broken,
-    by_dataset,
-    draw_map,
-    draw_spectrum,
-    method_name,
-    pinned,
-    short,
-    who,
-)
-from hrvrepro.report.style import (
-    BLACK,
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    RED,
-    explain,
-    grid,
-    mark_bands,
-    plain_log,
-    shared_legend,
-    tiles,
-)
-from hrvrepro.studies.cohort import Measured, Subject
-from hrvrepro.studies.settings import Settings
+from hrvrepro import StudySettings, hrv, plots
 
 _TRACES = {
     "lf_ms2": "LF (ms²)",
@@ -42,161 +18,201 @@ _TRACES = {
     "lf_hf": "LF/HF",
     "mf_ratio": "MF/(LF+HF)",
 }
-_CLOCK = "Time from the task's start (s), with the task stretched"
-_BIN_S = 2.5
+_TIME = "Time from the task's start (s)"
+_CLOCK = f"{_TIME}, with the task stretched"
+_PAUSE_S = 8  # drawn between an instructed rest and a transition that came minutes later
 
 
-def bands(example: Any, settings: Settings) -> Figure:
-    figure, ((axes,),) = grid(height=2.8)
+def bands(example: Any, settings: StudySettings) -> Figure:
+    figure, ((axes,),) = plots.grid(height=2.8)
     freqs_hz, psd = example.ar.freqs_hz, example.ar.psd_ms2_hz
-    draw_spectrum(axes, example.ar, color=BLACK)
-    for (low, high), colour in zip(settings.bands_hz.values(), (BLUE, ORANGE, GREEN), strict=True):
+    plots.draw_spectrum(axes, example.ar, color=plots.BLACK)
+    for (low, high), colour in zip(
+        settings.bands_hz.values(), (plots.BLUE, plots.ORANGE, plots.GREEN), strict=True
+    ):
         axes.fill_between(
             freqs_hz, psd, where=(freqs_hz >= low) & (freqs_hz <= high), color=colour, alpha=0.5, linewidth=0
         )
-    axes.set(title=who(example.subject), ylim=(0, 1.1 * axes.get_ylim()[1]))
-    mark_bands(axes, settings.bands_hz)
+    axes.set(title=plots.who(example.subject), ylim=(0, 1.1 * axes.get_ylim()[1]))
+    plots.mark_bands(axes, settings.bands_hz)
     return figure
 
 
-def three_methods(example: Any, settings: Settings) -> Figure:
-    figure, ((series, surface), (fft, burg)) = grid(2, 2, height=2.6)
-    series.plot(*broken(example.piece.rr, example.piece.rr.rr_ms), color=BLACK, linewidth=0.8)
-    series.set(
-        title=f"{who(example.subject)}: {', '.join(example.piece.spans_s)}",
-        xlabel="Time (s)",
-        ylabel="RR (ms)",
-    )
-    figure.colorbar(draw_map(surface, example.distribution), label=PSD_LABEL)
-    surface.set(title=method_name(settings.method), xlabel="Time (s)", ylabel="Frequency (Hz)")
+def _mark_task(axes: Axes, example: Any) -> None:
+    axes.axvspan(0, example.course.task_s, color=plots.GREY, alpha=0.12, linewidth=0, label="task")
+
+
+def _from_task_start(example: Any) -> hrv.TimeFrequency:
+    start_s, _ = example.piece.spans_s["task"]
+    return replace(example.distribution, times=example.distribution.times - start_s)
+
+
+def three_methods(example: Any, settings: StudySettings) -> Figure:
+    figure, ((series, surface), (fft, burg)) = plots.grid(2, 2, height=2.6)
+    rr, (start_s, _) = example.piece.rr, example.piece.spans_s["task"]
+    series.plot(*plots.broken(rr, rr.rr_ms, start_s), color=plots.BLACK, linewidth=0.6)
+    _mark_task(series, example)
+    series.set(title=f"{plots.who(example.subject)}, with the task shaded", xlabel=_TIME, ylabel="RR (ms)")
+    image = plots.draw_map(surface, _from_task_start(example), relative=True)
+    colour_bar = figure.colorbar(image, label="Share of the largest PSD")
+    shares = np.array([-1, -0.25, 0, 0.05, 0.25, 1])
+    colour_bar.set_ticks(list(np.sign(shares) * np.sqrt(np.abs(shares))), labels=[f"{s:g}" for s in shares])
+    surface.set(title=plots.method_name(settings.method), xlabel=_TIME, ylabel="Frequency (Hz)")
     for axes, spectrum, heading in ((fft, example.fft, "FFT"), (burg, example.ar, "AR model")):
-        draw_spectrum(axes, spectrum, color=BLUE)
+        plots.draw_spectrum(axes, spectrum, color=plots.BLUE)
         axes.set(title=heading, ylim=(0, 1.1 * axes.get_ylim()[1]))
-        mark_bands(axes, settings.bands_hz)
+        plots.mark_bands(axes, settings.bands_hz)
     return figure
+
+
+def _draw_surface(axes: Any, distribution: hrv.TimeFrequency) -> None:
+    times_s, freqs_hz = np.meshgrid(distribution.times, distribution.freqs)
+    mesh = {"rcount": 50, "ccount": 80, "linewidth": 0, "antialiased": False, "rasterized": True}
+    axes.plot_surface(times_s, freqs_hz, distribution.power / 1000, cmap="viridis", **mesh)
+    axes.set(xlabel=_TIME, ylabel="Frequency (Hz)", zlabel="PSD (1000 ms²/Hz)")
+    axes.view_init(elev=35, azim=-60)
+    axes.invert_yaxis()
+    axes.set_box_aspect((1.3, 1, 0.8), zoom=0.84)
+    axes.locator_params(nbins=5)
+    axes.tick_params(labelsize=7, pad=0)
 
 
 def surface_and_slices(example: Any) -> Figure:
-    found = example.distribution
-    row, column = np.unravel_index(found.power.argmax(), found.power.shape)
-    figure = Figure(figsize=(8.0, 4.4), layout="constrained")
-    panels = figure.subplot_mosaic("sa;sb", width_ratios=[1.5, 1], per_subplot_kw={"s": {"projection": "3d"}})
-    surface: Axes = panels["s"]
-    surface.plot_surface(  # type: ignore[attr-defined]
-        *np.meshgrid(found.times, found.freqs),
-        found.power,
-        cmap="viridis",
-        rcount=50,
-        ccount=60,
-        linewidth=0,
-        rasterized=True,
+    distribution = _from_task_start(example)
+    figure = Figure(figsize=(8.0, 4.6), layout="constrained")
+    panels = figure.subplot_mosaic(
+        "a.b;a.c", width_ratios=[1.3, 0.06, 1], per_subplot_kw={"a": {"projection": "3d"}}
     )
-    surface.set(title=who(example.subject), xlabel="Time (s)", ylabel="Frequency (Hz)", zlabel=PSD_LABEL)
-    surface.set_box_aspect(None, zoom=0.82)  # type: ignore[call-arg]
-    surface.tick_params(labelsize=7)
-    surface.zaxis.labelpad = 10  # type: ignore[attr-defined]
-    panels["a"].plot(found.freqs, found.power[:, column], color=BLUE)
-    panels["a"].set(title=f"At {found.times[column]:.0f} s", xlabel="Frequency (Hz)", ylabel=PSD_LABEL)
-    panels["b"].plot(found.times, found.power[row], color=BLUE)
-    panels["b"].set(title=f"At {found.freqs[row]:.3f} Hz", xlabel="Time (s)", ylabel=PSD_LABEL)
+    _draw_surface(panels["a"], distribution)
+    panels["a"].set_title(f"(a) {plots.who(example.subject)}")
+
+    row = distribution.freqs.searchsorted(example.slice_hz)
+    panels["b"].plot(distribution.times, distribution.power[row], color=plots.BLACK, linewidth=0.8)
+    panels["b"].set(title=f"(b) At {example.slice_hz:.2f} Hz", xlabel=_TIME, ylabel=plots.PSD_LABEL)
+    _mark_task(panels["b"], example)
+
+    moments = [(example.course.task_s / 2, plots.RED, "-", "in the task's middle")]
+    if example.course.sees_start:
+        moments.append((max(distribution.times[0], -20), plots.BLUE, "--", "before the task"))
+    for time_s, colour, dashes, name in moments:
+        psd = distribution.power[:, distribution.times.searchsorted(time_s)]
+        panels["b"].axvline(time_s, color=colour, linestyle=dashes, linewidth=0.9)
+        panels["c"].plot(distribution.freqs, psd, dashes, color=colour, label=name)
+    panels["c"].axhline(0, color=plots.GREY, linewidth=0.6)
+    panels["c"].set(title="(c) At the times marked above", xlabel="Frequency (Hz)", ylabel=plots.PSD_LABEL)
+    plots.shared_legend(figure)
     return figure
 
 
-def _mark_phases(axes: Axes, settings: Settings, shown: dict[Subject, Any], named: bool = True) -> None:
-    """Shade the task and any transitions. Where peaks are tested, bars mark the stretches compared."""
-    task_s, end_s = settings.task_s, settings.task_s + settings.recovery_s
-    axes.axvspan(0, task_s, color=GREY, alpha=0.12, linewidth=0, label="task")
-    if any(subject.unbroken for subject in shown):
-        for span in ((-settings.rest_s, 0), (task_s, end_s)):
-            axes.axvspan(
-                *span, color=ORANGE, alpha=0.15, linewidth=0, label="transition, not instructed rest"
-            )
-    axes.set_xlim(-settings.rest_s, end_s)
-    joined, edge = set().union(*(one.joined for one in shown.values())), settings.edge_share
-    stretches = {"middle": (1 / 3, 2 / 3)} if joined and named else {}
-    for name, needs, span in (("start", "rest", (0, edge)), ("end", "recovery", (1 - edge, 1))):
-        if needs in joined and named:
-            stretches[name] = span
+def _placed(rows: pd.DataFrame, settings: StudySettings) -> pd.DataFrame:
+    """Where a transition leads into the task, the instructed rest is drawn to the left of it."""
+    if "transition" not in set(rows.condition):
+        return rows
+    return rows.assign(time_s=rows.time_s - (rows.condition == "rest") * (settings.rest_s + _PAUSE_S))
+
+
+def _mark_phases(axes: Axes, rows: pd.DataFrame, settings: StudySettings) -> None:
+    """Shade the conditions and any transitions."""
+    end_s = settings.task_s + settings.recovery_s
+    rest_end_s = 0
+    if "transition" in set(rows.condition):
+        rest_end_s = -settings.rest_s - _PAUSE_S
+        for span_s in ((-settings.rest_s, 0), (settings.task_s, end_s)):
+            axes.axvspan(*span_s, color=plots.ORANGE, alpha=0.15, linewidth=0, label="transition")
+    elif "recovery" in set(rows.condition):
+        axes.axvspan(settings.task_s, end_s, color=plots.GREEN, alpha=0.12, linewidth=0, label="recovery")
+    rest_start_s = rest_end_s - settings.rest_s
+    axes.axvspan(rest_start_s, rest_end_s, color=plots.SKY, alpha=0.15, linewidth=0, label="end of the rest")
+    axes.axvspan(0, settings.task_s, color=plots.GREY, alpha=0.12, linewidth=0, label="task")
+    axes.set_xlim(rest_start_s, end_s)
+    axes.set_xticks(np.linspace(0, settings.task_s, 4).round())
+
+
+def _mark_peaks(axes: Axes, settings: StudySettings, sees_start: bool, sees_end: bool) -> None:
+    """Bars over the stretches that the claims on peaks compare."""
+    stretches = {
+        "start": (sees_start, 0, settings.edge_share),
+        "middle": (sees_start or sees_end, 1 / 3, 2 / 3),
+        "end": (sees_end, 1 - settings.edge_share, 1),
+    }
     along = axes.get_xaxis_transform()
-    for name, shares in stretches.items():
-        axes.plot(
-            np.multiply(shares, task_s), [0.9, 0.9], color=BLACK, solid_capstyle="butt", transform=along
-        )
-        axes.text(
-            sum(shares) / 2 * task_s, 0.915, name, transform=along, ha="center", va="bottom", fontsize=7
-        )
+    for name, (is_tested, first_share, last_share) in stretches.items():
+        if is_tested:
+            span_s = settings.task_s * np.array([first_share, last_share])
+            axes.plot(span_s, [0.88, 0.88], color=plots.BLACK, solid_capstyle="butt", transform=along)
+            axes.text(span_s.mean(), 0.895, name, transform=along, ha="center", va="bottom", fontsize=7)
 
 
-def traces(measured: Measured[Any], settings: Settings) -> Figure:
-    """The first example whose recording runs on through the task's start and end, if any does."""
-    ranked = measured.examples(len(measured.results))
-    subject = min(ranked, key=lambda one: (one.key()["flagged"], -len(measured.results[one].joined)))
-    one = measured.results[subject]
-    table = one.traces
-    figure, panels = grid(len(_TRACES), height=1.2, sharex=True)
+def _ratio_axis(axes: Axes, ratios: pd.Series) -> None:
+    """Linear near zero, so that a negative ratio has a place, and logarithmic beyond."""
+    axes.set_yscale("asinh", linear_width=0.5)
+    ticks = np.array([1, 3, 10, 30, 100] if ratios.abs().max() < 50 else [1, 10, 100, 1000])
+    axes.set_yticks([*-ticks, 0, *ticks])
+    axes.yaxis.set_major_formatter(lambda value, _: f"{value:g}".replace("-", "−"))
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.set_ylim(1.5 * min(-0.2, ratios.min()), 4 * max(1, ratios.max()))
+
+
+def traces(example: Any, settings: StudySettings) -> Figure:
+    table, course = _placed(example.traces, settings), example.course
+    figure, panels = plots.grid(len(_TRACES), height=1.25, sharex=True)
     for axes, (column, label) in zip(panels[:, 0], _TRACES.items(), strict=True):
-        for _, own in table.groupby("condition"):
-            axes.plot(own.time_s, own[column], color=BLUE)
-        _mark_phases(axes, settings, {subject: one}, named=column == "lf_hf")
+        for _, rows in table.groupby("condition"):
+            axes.plot(rows.time_s, rows[column], color=plots.BLUE)
+        axes.axhline(0, color=plots.GREY, linewidth=0.6)
+        _mark_phases(axes, table, settings)
         axes.set_ylabel(label)
-        if not column.endswith("ms2") and table[column].notna().any():
-            low, high = table[column].quantile([0.02, 0.98])
-            pinned(axes, table.time_s, table[column], (low / 2, high * 10), BLUE, numbered=False)
-            plain_log(axes)
-    panels[0, 0].set_title(f"{who(subject)}: the task lasted {one.task_s:.0f} s")
+        if not column.endswith("ms2"):
+            _ratio_axis(axes, table[column])
+        if column == "lf_hf":
+            _mark_peaks(axes, settings, course.sees_start, course.sees_end)
+    panels[0, 0].set_title(f"{plots.who(example.subject)}: the task lasted {course.task_s:.0f} s")
     axes.set_xlabel(_CLOCK)
     figure.align_ylabels()
-    shared_legend(figure)
+    plots.shared_legend(figure)
     return figure
-
-
-def _quartiles(axes: Axes, rows: pd.DataFrame, colour: str, dashes: str, label: str) -> None:
-    for _, own in rows.groupby("condition"):
-        bins = own.groupby(own.time_s.to_numpy() // _BIN_S)
-        low, median, high = (bins.lf_hf.quantile(q) for q in (0.25, 0.5, 0.75))
-        axes.fill_between(bins.time_s.mean(), low, high, color=colour, alpha=0.2, linewidth=0)
-        axes.plot(bins.time_s.mean(), median, dashes, color=colour, label=label)
 
 
 def _cohorts(
-    courses: pd.DataFrame,
-    settings: Settings,
-    measured: Measured[Any] | None,
-    looks: dict[str, tuple[str, str, str]],
+    courses: pd.DataFrame, settings: StudySettings, looks: dict[str, tuple[str, str, str]]
 ) -> Figure:
     """A panel for each cohort, with a curve for each of its groups. `looks` gives colour, dashes and name."""
-    groups = by_dataset(courses)
-    figure, panels = tiles(len(groups), height=2.4 if len(groups) > 2 else 3.0)
-    if not groups:
-        explain(panels[0], f"No subject is in the group {' or '.join(looks)}.")
-    for axes, (heading, own) in zip(panels, groups, strict=False):
+    if courses.empty:
+        figure, (axes,) = plots.tiles(1)
+        plots.explain(axes, f"No subject is in the group {' or '.join(looks)}.")
+        return figure
+    figure, panels = plots.facets(courses, height=2.5 if courses.dataset.nunique() > 2 else 3.0)
+    for axes, cohort in panels:
         counts = []
-        for name, rows in own.groupby("group"):
-            _quartiles(axes, rows, *looks[str(name)])
-            counts.append(f"{rows.groupby('time_s').size().max()} {short(str(name), 12) or 'subjects'}")
-        results = measured.results if measured else {}
-        _mark_phases(
-            axes, settings, {s: one for s, one in results.items() if s.dataset == own.dataset.iloc[0]}
+        for name, members in _placed(cohort, settings).groupby("group"):
+            colour, dashes, label = looks[str(name)]
+            for _, rows in members.groupby("condition"):
+                plots.draw_lines(axes, rows, "time_s", "lf_hf", color=colour, linestyle=dashes, label=label)
+            rest_level = members.lf_hf[members.condition == "rest"].median()
+            axes.axhline(
+                rest_level, color=colour, linestyle=":", linewidth=0.9, label=f"{label}: median at rest"
+            )
+            counts.append(f"{members.subject.nunique()} {plots.short(str(name), 12) or 'subjects'}")
+        _mark_phases(axes, cohort, settings)
+        _mark_peaks(axes, settings, cohort.sees_start.any(), cohort.sees_end.any())
+        axes.set(
+            title=f"{plots.short(axes.get_title())} ({', '.join(counts)})", xlabel=_CLOCK, ylabel="LF/HF"
         )
-        axes.set(title=f"{short(heading)} ({', '.join(counts)})", xlabel=_CLOCK, ylabel="LF/HF")
-        if own.lf_hf.notna().any():
-            low, high = axes.dataLim.intervaly
-            axes.set_ylim(low / 1.2, 1.2 * high * (high / low) ** 0.15)
-            plain_log(axes)
+        if cohort.lf_hf.notna().any():
+            _ratio_axis(axes, pd.Series(axes.dataLim.intervaly))
         else:
-            explain(axes, "LF or HF is never positive.", keep_axes=True)
-    shared_legend(figure)
+            plots.explain(axes, "HF is never positive.", keep_axes=True)
+    plots.shared_legend(figure, 3)
     return figure
 
 
-def group(courses: pd.DataFrame, settings: Settings, measured: Measured[Any] | None = None) -> Figure:
-    """With `measured`, transitions and the stretches in which peaks are sought are marked too."""
-    return _cohorts(courses.assign(group=""), settings, measured, {"": (BLUE, "-", "median and quartiles")})
+def group(courses: pd.DataFrame, settings: StudySettings) -> Figure:
+    return _cohorts(courses.assign(group=""), settings, {"": (plots.BLUE, "-", "all subjects")})
 
 
-def performers(courses: pd.DataFrame, settings: Settings, measured: Measured[Any] | None = None) -> Figure:
+def performers(courses: pd.DataFrame, settings: StudySettings) -> Figure:
     looks = {
-        str(settings.poor_group).casefold(): (RED, "--", "poor performers"),
-        str(settings.good_group).casefold(): (BLUE, "-", "good performers"),
+        str(settings.poor_group).casefold(): (plots.RED, "--", "poor performers"),
+        str(settings.good_group).casefold(): (plots.BLUE, "-", "good performers"),
     }
-    return _cohorts(courses[courses.group.isin(looks)], settings, measured, looks)
+    return _cohorts(courses[courses.group.isin(looks)], settings, looks)

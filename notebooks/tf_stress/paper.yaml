@@ -55,7 +55,7 @@ assumptions:
   - Okada's filter is known to us second-hand. Its half-width of 24 ms and its threshold are ours.
   - The windows are 13 s in time and 32.5 s in lag, which is N/10 and N/4 of the paper's 130 s protocol.
   - Separate recordings are transformed separately, and never across the join.
-  - A condition's LF/HF is its mean LF over its mean HF. Traces leave out instants at which a power is not positive.
+  - A condition's LF/HF is its mean LF over its mean HF. Traces leave out instants at which HF is not positive.
   - The task's start and end are its first and last 17%, each compared with its middle third.
   - No trend is removed, so a step in heart rate at the task's start or end counts as LF power.
   - Group curves are medians, since LF/HF is unbounded where HF nears zero.
@@ -88,16 +88,24 @@ tables:
   left_out: Subjects left out, and why.
   misprints: Misprints and inconsistencies.
 figures:
+  detector: The stages of Okada's filter, on a simulated ECG.
   fig01: Fig. 1. The paper's three bands, on one subject's AR spectrum.
-  fig05: Fig. 5. One series by a time-frequency distribution, the FFT and an AR model.
-  fig06: Fig. 6. That distribution as a surface, with a slice at one time and one at one frequency.
-  fig11: Fig. 11. One subject's band powers and ratios. The task is stretched to a common length. A ratio breaks
-    where a power is not positive. In an unbroken recording, bars mark the start, middle and end that the claims on
-    peaks compare.
-  fig12: Fig. 12. The group's LF/HF, as median and quartiles in steps of 2.5 s. Rest and task are drawn apart, as
-    they may be separate recordings. Where they are one recording, bars mark the start, middle and end that the
-    claims on peaks compare. In Office Tasks the time around the task is a transition, and no instructed rest.
+  fig05: Fig. 5. One series by a time-frequency distribution, the FFT and an AR model. The colours have a square-root
+    scale, and blue is negative.
+  fig06: Fig. 6. That distribution as a surface, with slices in time and in frequency. The frequency is that of the
+    largest mean power above LF.
+  fig11: Fig. 11. One subject's band powers and ratios. The task is stretched to a common length. The distribution
+    can give a negative power, and so a negative ratio. Where a recording runs through the task's start and end, bars
+    mark what the claims on peaks compare.
+  fig12: Fig. 12. The group's LF/HF, as median and quartiles in steps of 5 s. The dotted line is the median at rest.
+    Bars are as in Fig. 11. In Office Tasks the instructed rest ended minutes before the task, and the time around
+    the task is a transition.
   fig13: Fig. 13. Poor against good performers, as median and quartiles, marked as in Fig. 12.
+
+not_regenerated:
+  - Table 1. A description of the three bands.
+  - Fig. 4. A diagram of the experiment.
+  - Fig. 7. A diagram of the common time scale.
 
 sweeps:
   detector_rate:

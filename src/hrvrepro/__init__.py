@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from hrvrepro.cohorts import Cohort as Cohort
     from hrvrepro.cohorts import Measured as Measured
     from hrvrepro.cohorts import Part as Part
+    from hrvrepro.cohorts import Piece as Piece
     from hrvrepro.cohorts import Subject as Subject
     from hrvrepro.cohorts import equal_lengths as equal_lengths
     from hrvrepro.cohorts import measure_each as measure_each
@@ -61,7 +62,16 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _NAMES = {
-    "hrvrepro.cohorts": ("Cohort", "Measured", "PAIR", "Part", "Subject", "equal_lengths", "measure_each"),
+    "hrvrepro.cohorts": (
+        "Cohort",
+        "Measured",
+        "PAIR",
+        "Part",
+        "Piece",
+        "Subject",
+        "equal_lengths",
+        "measure_each",
+    ),
     "hrvrepro.errors": ("InputError",),
     "hrvrepro.hrv.ar": ("burg",),
     "hrvrepro.hrv.correction": ("correct",),

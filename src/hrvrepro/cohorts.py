@@ -9,6 +9,7 @@ import pandas as pd
 
 from hrvrepro.errors import InputError
 from hrvrepro.hrv.correction import Corrected, correct, suspect
+from hrvrepro.hrv.resample import gap_lengths_s, longest_stretch, stretches
 from hrvrepro.hrv.time_domain import time_domain_measures
 from hrvrepro.memory import remembered
 from hrvrepro.signals import Floats, Recording, RRSeries
@@ -19,6 +20,8 @@ PAIR = ("rest", "task")
 _CONDITIONS = (*PAIR, "recovery")
 # An end this far past the last beat or sample is not worth a note.
 _END_SLACK_S = 3.0
+# Conditions that are no further apart than this follow each other without a pause.
+_ADJACENT_S = 1.0
 _SHAM_RECOVERY_S = 15.0
 _corrected = remembered(5000)(correct)
 
@@ -62,6 +65,31 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
+class Piece:
+    """A series with no long gap and no join between recordings, and the span of each condition within it."""
+
+    rr: RRSeries
+    spans_s: dict[str, tuple[float, float]]
+
+
+def _follows(earlier: Part, later: Part, max_gap_s: float) -> bool:
+    """Whether two conditions are one recording, with no pause and no long gap in either."""
+    if earlier.whole is not later.whole or abs(earlier.span_s[1] - later.span_s[0]) > _ADJACENT_S:
+        return False
+    both = earlier.whole.between(earlier.span_s[0], later.span_s[1])
+    return bool(gap_lengths_s(both).max() <= max_gap_s)
+
+
+def _piece(rr: RRSeries, parts: dict[str, Part]) -> Piece:
+    first_s, last_s = rr.times_s[[0, -1]]
+    spans_s = {
+        condition: (max(part.span_s[0], first_s), min(part.span_s[1], last_s))
+        for condition, part in parts.items()
+    }
+    return Piece(rr, spans_s)
+
+
+@dataclass(frozen=True, eq=False)
 class Subject:
     """`problems` says why a condition that the sheet lists is not among the `parts`.
 
@@ -81,6 +109,32 @@ class Subject:
         """The first columns of every table of subjects."""
         flagged = any(self.parts[condition].flagged for condition in conditions)
         return {"dataset": self.dataset, "subject": self.name, "flagged": flagged}
+
+    def unbroken_pieces(self, max_gap_s: float) -> list[Piece]:
+        """The conditions, joined where one runs on into the next, with no gap over `max_gap_s` in a piece.
+
+        A condition that holds such a gap gives its longest stretch. In an `unbroken` recording the rest
+        stands alone, and the task's piece runs on before and after it, as far as the next long gaps.
+        """
+        if self.unbroken:
+            rest, task = self.parts["rest"], self.parts["task"]
+            within_s = longest_stretch(task.rr, max_gap_s).times_s[-1]
+            around = next(rr for rr in stretches(task.whole, max_gap_s) if rr.times_s[-1] >= within_s)
+            resting = longest_stretch(rest.rr, max_gap_s)
+            return [_piece(resting, {"rest": rest}), _piece(around, {"task": task})]
+        runs: list[dict[str, Part]] = []
+        previous = None
+        for condition, part in self.parts.items():
+            if previous is None or not _follows(previous, part, max_gap_s):
+                runs.append({})
+            runs[-1][condition] = part
+            previous = part
+        pieces = []
+        for run in runs:
+            parts = list(run.values())
+            joined = parts[0].whole.between(parts[0].span_s[0], parts[-1].span_s[1])
+            pieces.append(_piece(longest_stretch(joined, max_gap_s), run))
+        return pieces
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,7 +59,8 @@ def run(**changes):
 
 
 def notebook_traces(study, number):
-    return study.notebook.course(study.inputs.cohorts[0].subjects[number], study.settings).traces
+    subject = study.inputs.cohorts[0].subjects[number]
+    return study.notebook.traces(study.notebook.course(subject, study.settings))
 
 
 def band_powers(rr, settings):
@@ -153,8 +154,8 @@ def test_the_traces_step_by_step(case):
         assert_rows(traces, expected[["time_s", "condition"]])
         for column in ("lf_ms2", "mf_ms2", "hf_ms2"):
             assert traces[column].tolist() == pytest.approx(expected[column].tolist(), abs=0.01), column
-        lf, mf, hf = (traces[column].where(traces[column] > 0) for column in ("lf_ms2", "mf_ms2", "hf_ms2"))
-        assert_rows(traces, {"lf_hf": lf / hf, "mf_ratio": mf / (lf + hf)})
+        lf, mf, hf = traces.lf_ms2, traces.mf_ms2, traces.hf_ms2
+        assert_rows(traces, {"lf_hf": lf / hf[hf > 0], "mf_ratio": mf / (lf + hf)[lf + hf > 0]})
 
 
 def test_each_subjects_ratios_and_the_sweep(case):

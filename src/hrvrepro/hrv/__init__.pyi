@@ -9,6 +9,10 @@ from .condition_spectra import spectral_series as spectral_series
 from .condition_spectra import spectrum_of as spectrum_of
 from .condition_spectra import unbroken as unbroken
 from .correction import suspect as suspect
+from .courses import BandCourse as BandCourse
+from .courses import band_course as band_course
+from .courses import pieces_around_task as pieces_around_task
+from .courses import rr_distribution as rr_distribution
 from .measure_names import SECTIONS as SECTIONS
 from .resample import gap_lengths_s as gap_lengths_s
 from .resample import stretches as stretches

@@ -3,11 +3,13 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from hrvrepro.report.figures.common import per_subject
-from hrvrepro.report.style import BLUE, RED, shared_legend
+from hrvrepro import plots
 
 
 def spread(subjects: pd.DataFrame) -> Figure:
-    figure = per_subject(subjects, {"rest_ms": ("rest", BLUE), "task_ms": ("task", RED)}, "Spread of RR (ms)")
-    shared_legend(figure)
+    figure, panels = plots.facets(subjects, across=4, height=3.0, sharey=True)
+    for axes, cohort in panels:
+        plots.draw_paired(axes, cohort, {"rest_ms": "rest", "task_ms": "task"})
+        axes.set_ylabel("Spread of RR (ms)")
+    plots.shared_legend(figure)
     return figure

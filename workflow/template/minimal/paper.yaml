@@ -31,4 +31,4 @@ tables:
   quality: Suspect intervals, gaps and coverage of each recording.
   left_out: Subjects left out, and why.
 figures:
-  spread: The spread of each subject's intervals. Hollow marks are flagged subjects.
+  spread: The spread of each subject's intervals, at rest and in the task.

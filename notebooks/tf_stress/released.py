@@ -1,0 +1,16 @@
+"""Names that earlier releases had, and that the notebook no longer has."""
+
+from types import SimpleNamespace
+from typing import Any
+
+notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
+
+
+def course(subject: Any, settings: Any) -> Any:
+    present = notebook.course(subject, settings)
+    return SimpleNamespace(**vars(present), traces=notebook.traces(present))
+
+
+def summarise(inputs: Any, settings: Any, paper: Any) -> Any:
+    result = notebook.analyse(inputs, settings, paper)
+    return notebook.sweep_metrics(result, settings), result.evidence
