@@ -26,6 +26,7 @@ lint: .venv/dev.installed
 	$(VENV) -m ruff check .
 	$(VENV) -m ruff format --check .
 	$(VENV) -m mypy src apps
+	$(VENV) -m mypy --scripts-are-modules --explicit-package-bases workflow/scripts
 	$(VENV) -m nbqa mypy notebooks workflow/template
 	$(VENV) -m mypy --explicit-package-bases --scripts-are-modules notebooks/*/*.py workflow/template/*/*.py
 

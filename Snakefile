@@ -1,6 +1,7 @@
 """Regenerate the five papers' tables and figures: `snakemake --cores all`, or `hrvrepro run`.
 
-Settings are config.yaml's, overridden by `--configfile` and `--config`.
+Settings are config.yaml's, overridden by `--configfile` and `--config`. To make one file, name it:
+`snakemake --cores all results/simulated/stress_index/table1.csv`.
 """
 
 from snakemake.utils import min_version
@@ -17,16 +18,19 @@ include: "workflow/rules/common.smk"
 rule all:
     localrule: True
     input:
-        made=plan.outputs,
-        verdicts=f"{OUT}/claims.csv",
-        data=list(map(plan.receipt, plan.public)),
+        made=[job.output for job in this_run.jobs(this_run.name).values()],
+        verdicts=f"results/{this_run.name}/claims.csv",
 
 
 onstart:
-    if any(job.name == "write_report" for job in workflow.dag.needrun_jobs()):
-        mark_outdated(Path(OUT))
+    this_run.start()
 
 
+onsuccess:
+    this_run.finish()
+
+
+include: "workflow/rules/parameters.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/beats.smk"
 include: "workflow/rules/studies.smk"

@@ -129,7 +129,7 @@ def test_a_mangled_config_gives_a_plan_or_a_message(seed):
         mangled = list(words)
         mangled[rng.randrange(1, len(words), 2)] = rng.choice([*odd, rng.choice(words)])
         try:
-            outcomes.add(bool(Plan(resolve(parse("".join(mangled), "x"))).outputs))
+            outcomes.add(bool(Plan(resolve(parse("".join(mangled), "x"))).studies))
         except InputError:
             outcomes.add(False)
     assert outcomes == {True, False}

@@ -23,7 +23,7 @@ from loopback import Loopback
 
 from hrvrepro.errors import HrvreproError
 from hrvrepro_runner.downloads import catalog, download, progress
-from hrvrepro_runner.downloads.cache import absence, deviations, is_intact, receipt_path
+from hrvrepro_runner.downloads.cache import absence, deviations, is_intact, receipt_path, state
 from hrvrepro_runner.downloads.catalog import PUBLIC, PublicData
 from hrvrepro_runner.downloads.digest import digest
 from hrvrepro_runner.downloads.fetch import fetch
@@ -333,13 +333,13 @@ def receipt_of(site):
     return path.read_bytes(), path.stat().st_mtime_ns, path.stat().st_ino
 
 
-def test_mending_with_the_same_data_leaves_the_receipt_alone(site, loopback):
+def test_mending_with_the_same_data_changes_no_state(site, loopback):
     site.get()
-    before = receipt_of(site)
+    before = state(site.cache, TINY)
     (site.cache / TINY.folder / "b.dat").unlink()
     (loopback.root / TINY.folder / "b.hea").write_bytes(site.whole["b.hea"].replace(b"\n", b"\r\n"))
     site.get()
-    assert is_intact(site.cache, TINY) and receipt_of(site) == before
+    assert is_intact(site.cache, TINY) and state(site.cache, TINY) == before
 
 
 def test_a_cache_of_the_first_release(site, loopback):
@@ -354,29 +354,15 @@ def test_a_cache_of_the_first_release(site, loopback):
     assert receipt_of(site) == before and loopback.requests == []
 
 
-def test_unchanged_files_are_not_read_again_and_damage_still_shows(site, monkeypatch):
+def test_damage_shows_in_a_file_of_the_same_size_and_age(site):
     site.get()
-    time.sleep(0.05)
-    monkeypatch.setattr("hrvrepro_runner.downloads.cache._SETTLED_NS", 20_000_000)
-    assert is_intact(site.cache, TINY)
-    with monkeypatch.context() as patch:
-        patch.setattr("hrvrepro_runner.downloads.cache.file_digest", pytest.fail)
-        assert is_intact(site.cache, TINY)
     file = site.cache / TINY.folder / "b.dat"
     file.touch()
-    time.sleep(0.05)
     assert is_intact(site.cache, TINY)
     stat = file.stat()
     file.write_bytes(site.whole["b.dat"][::-1])
     os.utime(file, ns=(stat.st_atime_ns, stat.st_mtime_ns))
     assert not is_intact(site.cache, TINY) and not is_intact(site.cache, TINY)
-
-
-@pytest.mark.parametrize("stamps", ["", "[]", '{"a.hea": 3}'])
-def test_damaged_stamps_do_no_harm(site, stamps):
-    site.get()
-    (site.cache / ".tiny.stamps.json").write_text(stamps)
-    assert is_intact(site.cache, TINY)
 
 
 def publish(folder, changed):

@@ -11,7 +11,7 @@ from running import hrvrepro, planned
 from hrvrepro.errors import InputError
 from hrvrepro.simulate.rr import Phase, beat_times_s
 from hrvrepro_runner.plan.config import resolve
-from hrvrepro_runner.plan.start import checked_plan
+from hrvrepro_runner.plan.plan import checked_plan
 
 NAMES = ["007", "김 철수", "$x$ {y} O'Neil", '<b>"bold"</b>', "=1+1", "a|b_c&d", "NA"]
 SHEET = "my {study} $1.csv"

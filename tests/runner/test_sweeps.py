@@ -10,14 +10,14 @@ import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.text import Text
+from running import make_beats
 
 from hrvrepro import plots
-from hrvrepro_runner.plan import job
 from hrvrepro_runner.plan.config import resolve
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.plan.sweeps import values_of
+from hrvrepro_runner.report import sweep_results as step
 from hrvrepro_runner.report.figures.sweeps import sweep_figures
-from hrvrepro_runner.steps import sweep as step
 from hrvrepro_runner.study.papers import papers
 
 SHIPPED = {
@@ -80,16 +80,11 @@ def run(tmp_path_factory):
         with chdir(folder), pytest.MonkeyPatch.context() as patch:
             config = resolve(TINY, {"sweeps": {name: {"enabled": True, **spec}}})
             plan = Plan(resolve(config, {"studies": config["sweeps"][name]["studies"]}))
-            Path("config.json").write_text(json.dumps(plan.config))
-            points = plan.sweeps[name].points
-            for one in (one for point in points for one in plan.detections(point.study, point.config)):
-                (listing,), beats = one.source.made_by_rule, plan.beats_path(one)
-                for kind, output, *reads in (["simulate", listing], ["beats", beats, listing]):
-                    assert Path(output).exists() or job.main("config.json", "log", kind, output, *reads) == 0
+            make_beats(plan)
             # `assert_fits` lays each figure out, so none needs to be written here.
             patch.setattr(step, "save_both", lambda figure, stem, _: figures.update({stem.name: figure}))
             manifest = Path(plan.sweep_manifest(name))
-            assert job.main("config.json", "log", "sweep", str(manifest), *plan.sweep_inputs(name)) == 0
+            step.write_sweep(plan, name)
             found = json.loads(manifest.read_text())
             assert not found["failures"]
             done[key] = pd.read_csv(manifest.with_name("table.csv")), found["figures"], figures

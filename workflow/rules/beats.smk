@@ -1,19 +1,17 @@
-def detection(wildcards):
-    return plan.detection(wildcards.dataset, wildcards.detector)
-
-
 rule beats:
-    """One detector over a whole data set. Studies and sweeps that ask for the same beats share them."""
+    """One detector over one or more data sets. Studies and sweeps that ask for the same beats share them."""
     input:
-        data=lambda wildcards: data_of(detection(wildcards).source.made_by_rule),
+        script=script_of("beats"),
+        parameters=parameters_of("beats/{datasets}/{detector}"),
+        recordings=read_by("beats/{datasets}/{detector}"),
     output:
-        beats=f"{OUT}/beats/{{dataset}}/{{detector}}.json",
+        beats="results/{data}/beats/{datasets}/{detector}.json",
     params:
-        # Users' files are tracked here and not as inputs, since Snakemake reads braces in a name as wildcards.
-        state=lambda wildcards: plan.outside_state(detection(wildcards)),
-        code=code_digest("beats"),
+        python=python(),
     log:
-        f"{OUT}/logs/beats-{{dataset}}-{{detector}}.log",
+        "results/{data}/logs/beats-{datasets}-{detector}.log",
+    benchmark:
+        "results/{data}/logs/benchmarks/beats/{datasets}/{detector}.tsv"
     # Beats go before studies, so that the longest study does not start last and run alone.
     priority: 10
     threads: 1
@@ -21,6 +19,6 @@ rule beats:
         mem_mb=2000,
         runtime=60,
     message:
-        "Beats of {wildcards.dataset} ({wildcards.detector})"
+        "Beats of {wildcards.datasets} ({wildcards.detector})"
     shell:
-        JOB + " beats {output.beats:q} {input.data:q}"
+        "{params.python:q} -P {input.script:q} {input.parameters:q} 2> {log:q}"

@@ -1,25 +1,73 @@
 import re
-import sys
-from pathlib import Path
 
-from hrvrepro_runner.downloads.catalog import PUBLIC
-from hrvrepro_runner.plan.code import code_digest
-from hrvrepro_runner.plan.ledger import mark_outdated
-from hrvrepro_runner.plan.start import start
+from hrvrepro_runner.jobs.job import relative
+from hrvrepro_runner.jobs.workflow import NEWEST, Run, python
+from hrvrepro_runner.shipped_files import bundled
 
-plan, PLAN_FILE = start(config, workflow.is_main_process, is_dry=workflow.output_settings.dryrun)
-OUT = plan.folder
-
-# Each job is given its step, its first output and its inputs. A rule's `params` hold only the settings
-# that its job uses, and a digest of its library code, so that a change reruns what it affects.
-PYTHON = sys.executable
-JOB = "{PYTHON:q} -m hrvrepro_runner.plan.handover hrvrepro_runner.plan.job {PLAN_FILE:q} {log:q}"
-
-
-def data_of(files):
-    """A download's age means nothing. pipeline/ledger.py sees whether its data have changed."""
-    return [ancient(file) if file.endswith(".json") else file for file in files]
+this_run = Run(config, workflow.is_main_process, is_dry=workflow.output_settings.dryrun)
+plan = this_run.plan
 
 
 def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
+
+
+wildcard_constraints:
+    data=one_of({"public", "simulated", this_run.name}),
+
+
+def job_of(wildcards, name="{job}"):
+    """The job whose name, such as sweeps/{sweep}, has these wildcards."""
+    return this_run.job(wildcards.data, name.format(**dict(wildcards.items())))
+
+
+def trigger(wildcards):
+    """An input that makes Snakemake run the job, unless its fingerprint and files match its record."""
+    return NEWEST if this_run.is_outdated(job_of(wildcards)) else ancient(NEWEST)
+
+
+def by_content(job, path):
+    return ancient(path) if this_run.only_seems_new(job, path) else path
+
+
+def parameters_of(name):
+    def file(wildcards):
+        job = job_of(wildcards, name)
+        return by_content(job, job.parameters_file)
+
+    return file
+
+
+def read_by(name):
+    """The outputs of other jobs that this one reads."""
+
+    def files(wildcards):
+        job = job_of(wildcards, name)
+        return [by_content(job, path) for path in job.reads]
+
+    return files
+
+
+def source(path):
+    """Code counts by its contents, which are in the job's fingerprint, and never by its age."""
+    return ancient(relative(path))
+
+
+def script_of(kind):
+    """Rules call it through `shell`, since `script:` fails where the interpreter's path has a space."""
+    return source(bundled(f"workflow/scripts/{kind}.py"))
+
+
+def shown(study, kind, suffix):
+    """A study's tables or figures, captioned for `snakemake --report`."""
+    place = {"caption": "../report/study.rst", "category": study, "subcategory": kind}
+    files = []
+    for name, caption in plan.papers[study].published[kind].items():
+        path = f"results/{{data}}/{study}/{name}.{suffix}"
+        files.append(report(path, labels={"name": name, "shows": caption}, **place))
+    return files
+
+
+def copies(study, kind, *suffixes):
+    names = plan.papers[study].published[kind]
+    return [f"results/{{data}}/{study}/{name}.{suffix}" for name in names for suffix in suffixes]

@@ -1,31 +1,37 @@
 rule fetch:
+    """Fill the cache of downloads, which other work folders may share, and check it against the pins."""
     # Compute nodes often have no internet. Downloads go first and alone, so that an unreachable
     # source stops the run at once.
     localrule: True
     priority: 100
     threads: 1024
+    input:
+        script=script_of("fetch"),
+        parameters=parameters_of("downloads/{dataset}"),
     output:
-        receipt=f"{plan.cache}/{{dataset}}.json",
-    wildcard_constraints:
-        dataset=one_of(PUBLIC),
+        state="results/{data}/inputs/downloads/{dataset}.json",
+    params:
+        python=python(),
     log:
-        f"{OUT}/logs/fetch-{{dataset}}.log",
+        "results/{data}/logs/fetch-{dataset}.log",
     message:
         "Fetch and verify {wildcards.dataset}"
     shell:
-        JOB + " fetch {output.receipt:q}"
+        "{params.python:q} -P {input.script:q} {input.parameters:q} 2> {log:q}"
 
 
 rule simulate:
+    input:
+        script=script_of("simulate"),
+        parameters=parameters_of("inputs/{dataset}"),
     output:
-        listing=f"{OUT}/inputs/{{dataset}}/listing.csv",
+        listing="results/{data}/inputs/{dataset}/listing.csv",
     wildcard_constraints:
         dataset="simulated.*",
     params:
-        settings=plan.config["simulation"],
-        code=code_digest("simulate"),
+        python=python(),
     log:
-        f"{OUT}/logs/simulate-{{dataset}}.log",
+        "results/{data}/logs/simulate-{dataset}.log",
     threads: 1
     resources:
         mem_mb=1000,
@@ -33,18 +39,20 @@ rule simulate:
     message:
         "Simulate {wildcards.dataset}"
     shell:
-        JOB + " simulate {output.listing:q}"
+        "{params.python:q} -P {input.script:q} {input.parameters:q} 2> {log:q}"
 
 
 rule mix_noise:
     input:
-        receipts=data_of([plan.receipt("mitdb"), plan.receipt("noise")]),
+        script=script_of("mix_noise"),
+        parameters=parameters_of("inputs/mitdb_noise"),
+        downloads=read_by("inputs/mitdb_noise"),
     output:
-        listing=f"{OUT}/inputs/mitdb_noise/listing.csv",
+        listing="results/{data}/inputs/mitdb_noise/listing.csv",
     params:
-        code=code_digest("simulate"),
+        python=python(),
     log:
-        f"{OUT}/logs/mix_noise.log",
+        "results/{data}/logs/mix_noise.log",
     priority: 20
     threads: 1
     resources:
@@ -53,4 +61,4 @@ rule mix_noise:
     message:
         "Add noise to the held-out half of MIT-BIH"
     shell:
-        JOB + " mix_noise {output.listing:q} {input.receipts:q}"
+        "{params.python:q} -P {input.script:q} {input.parameters:q} 2> {log:q}"

@@ -1,17 +1,17 @@
 rule write_report:
     input:
-        studies=[plan.manifest(study) for study in plan.studies],
-        sweeps=[plan.sweep_manifest(name) for name in plan.sweeps],
+        script=script_of("report"),
+        parameters=parameters_of("report"),
+        manifests=read_by("report"),
     output:
-        page=f"{OUT}/index.html",
-        claims=report(f"{OUT}/claims.csv", caption="../report/claims.rst", category="claims"),
-        conclusions=[] if plan.config["quick"] else [f"{OUT}/conclusions.csv"],
-        provenance=f"{OUT}/provenance.json",
+        page="results/{data}/index.html",
+        claims=report("results/{data}/claims.csv", caption="../report/claims.rst", category="claims"),
+        conclusions=[] if plan.config["quick"] else ["results/{data}/conclusions.csv"],
+        provenance="results/{data}/provenance.json",
     params:
-        kept=plan.kept(),
-        code=code_digest("study"),
+        python=python(),
     log:
-        f"{OUT}/logs/report.log",
+        "results/{data}/logs/report.log",
     threads: 1
     resources:
         mem_mb=1000,
@@ -19,4 +19,4 @@ rule write_report:
     message:
         "Write the report"
     shell:
-        JOB + " report {output.page:q} {input.studies:q} {input.sweeps:q}"
+        "{params.python:q} -P {input.script:q} {input.parameters:q} 2> {log:q}"

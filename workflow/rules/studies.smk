@@ -1,36 +1,29 @@
-def shown(study, kind, suffix):
-    """A study's tables or figures, captioned for `snakemake --report`."""
-    place = {"caption": "../report/study.rst", "category": study, "subcategory": kind}
-    return [report(f"{OUT}/{study}/{name}.{suffix}", labels={"name": name, "shows": text}, **place)
-            for name, text in plan.papers[study].published[kind].items()]
-
-
-for study in plan.studies:
-    paper = plan.papers[study]
+for study, paper in plan.papers.items():
+    has_readings = paper.published["claims"] and not plan.config["quick"]
 
     rule:
         name:
             study
         input:
-            notebook=str(paper.notebook),
-            beside=[str(file) for file in paper.files[1:]],
-            beats=plan.inputs(study),
+            notebook=source(paper.notebook),
+            beside=[source(file) for file in paper.files[1:]],
+            parameters=parameters_of(study),
+            beats=read_by(study),
         output:
-            manifest=plan.manifest(study),
-            readings=[f"{OUT}/{study}/readings.csv"] if paper.published["claims"] and not plan.config["quick"] else [],
-            notebook=f"{OUT}/{study}/notebook.ipynb",
-            page=f"{OUT}/{study}/notebook.html",
+            manifest=f"results/{{data}}/{study}/study.json",
+            readings=[f"results/{{data}}/{study}/readings.csv"] if has_readings else [],
+            notebook=f"results/{{data}}/{study}/notebook.ipynb",
+            page=f"results/{{data}}/{study}/notebook.html",
             tables=shown(study, "tables", "csv"),
             figures=shown(study, "figures", "png"),
-            for_print=expand(f"{OUT}/{study}/{{name}}.pdf", name=paper.published["figures"]),
-            for_text=expand(f"{OUT}/{study}/{{name}}.{{suffix}}", name=paper.published["tables"], suffix=["md", "tex"]),
+            for_text=copies(study, "tables", "md", "tex"),
+            for_print=copies(study, "figures", "pdf"),
         params:
-            settings=plan.settings(study),
-            quick=plan.config["quick"],
-            paper=paper.published["paper"],
-            code=code_digest("study"),
+            python=python(),
         log:
-            f"{OUT}/logs/{study}.log",
+            f"results/{{data}}/logs/{study}.log",
+        benchmark:
+            f"results/{{data}}/logs/benchmarks/{study}.tsv"
         # Studies that score whole databases take longest, so they start first.
         priority: int("annotated" in paper.needs)
         threads: 1
@@ -40,12 +33,12 @@ for study in plan.studies:
         message:
             "Study {rule}"
         shell:
-            JOB + " notebook {output.manifest:q} {input.notebook:q} {input.beats:q}"
+            "{params.python:q} -m papermill {input.notebook:q} {output.notebook:q}"
+            " --parameters_file {input.parameters:q} --engine hrvrepro 2> {log:q}"
 
 
 rule study_inputs:
     """What a notebook asks for when it is run by hand."""
     localrule: True
     input:
-        beats=[path for study in plan.studies for path in plan.inputs(study)],
-        data=list(map(plan.receipt, plan.public)),
+        beats=[path for study in plan.config["studies"] for path in this_run.job(this_run.name, study).reads],

@@ -1,19 +1,19 @@
 rule sweep:
-    """All points in one job, which keeps each point's result and computes only the new ones."""
+    """All points of one sweep, from the definitions in its papers' notebooks."""
     input:
-        beats=lambda wildcards: plan.sweep_inputs(wildcards.sweep),
-        papers=lambda wildcards: [str(f) for s in plan.sweeps[wildcards.sweep].studies for f in plan.papers[s].files],
+        script=script_of("sweep"),
+        parameters=parameters_of("sweeps/{sweep}"),
+        beats=read_by("sweeps/{sweep}"),
     output:
-        manifest=f"{OUT}/sweeps/{{sweep}}/sweep.json",
-        table=report(f"{OUT}/sweeps/{{sweep}}/table.csv", category="sweeps", labels={"name": "{sweep}", "shows": "table"}),
-        figure=report(f"{OUT}/sweeps/{{sweep}}/sweep.png", category="sweeps", labels={"name": "{sweep}", "shows": "figure"}),
-    wildcard_constraints:
-        sweep=one_of(plan.sweeps),
+        manifest="results/{data}/sweeps/{sweep}/sweep.json",
+        table=report("results/{data}/sweeps/{sweep}/table.csv", category="sweeps", labels={"name": "{sweep}", "shows": "table"}),
+        figure=report("results/{data}/sweeps/{sweep}/sweep.png", category="sweeps", labels={"name": "{sweep}", "shows": "figure"}),
     params:
-        settings=lambda wildcards: plan.sweeps[wildcards.sweep].digest,
-        code=code_digest("study"),
+        python=python(),
     log:
-        f"{OUT}/logs/sweep-{{sweep}}.log",
+        "results/{data}/logs/sweep-{sweep}.log",
+    benchmark:
+        "results/{data}/logs/benchmarks/sweeps/{sweep}.tsv"
     threads: 1
     resources:
         mem_mb=2000,
@@ -21,4 +21,4 @@ rule sweep:
     message:
         "Sweep {wildcards.sweep}"
     shell:
-        JOB + " sweep {output.manifest:q} {input.beats:q}"
+        "{params.python:q} -P {input.script:q} {input.parameters:q} 2> {log:q}"

@@ -3,10 +3,12 @@
 import argparse
 import sys
 from collections import Counter
+from contextlib import chdir
 from pathlib import Path
 from typing import Any
 
 from hrvrepro.errors import InputError
+from hrvrepro.files import writing
 from hrvrepro_runner.shipped_files import bundled
 from hrvrepro_runner.storage import read_json
 from hrvrepro_runner.study.papers import papers
@@ -141,9 +143,9 @@ def _summarise(manifests: list[dict[str, Any]]) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    from hrvrepro_runner.cli.launch import launch
     from hrvrepro_runner.compare.runs import replacement_notice
-    from hrvrepro_runner.plan.launch import launch
-    from hrvrepro_runner.plan.plan import sheet_rows
+    from hrvrepro_runner.jobs.graph import usable_plan
 
     if args.cores != "all" and not (args.cores.isdecimal() and int(args.cores)):
         raise InputError(f"--cores {args.cores}: give a whole number above 0, or all")
@@ -157,16 +159,26 @@ def main(args: argparse.Namespace) -> int:
     # Snakemake's own options, such as a dry run, are asked for in order to see its output.
     extra = args.snakemake_args
     config = _config(args)
+    with writing(workdir):
+        workdir.mkdir(parents=True, exist_ok=True)
+    with chdir(workdir):
+        plan = usable_plan(config, is_dry=bool(extra))
     if notice := replacement_notice(config, workdir):
         print(notice, file=sys.stderr if extra else sys.stdout, flush=True)
-    plan = launch(config, workdir, [*extra, *options], verbose=bool(extra), whole=not extra)
-    if not args.snakemake_args:
-        for row in () if plan.databases else sheet_rows(plan.config["data"]):
+    has_worked = launch(config, workdir, [*extra, *options], verbose=bool(extra))
+    if not extra:
+        if not has_worked:
+            print("Nothing to be done: all results are up to date.")
+        for row in plan.sheet_rows:
             for warning in row.warnings:
                 print(f"Warning: line {row.line} of the sample sheet: {warning}")
         for study, reason in plan.skipped.items():
             print(f"Not run: {study}, since {reason}.")
         _summarise([read_json(workdir / plan.manifest(study)) for study in plan.studies])
+        for name in plan.sweeps:
+            manifest = workdir / plan.sweep_manifest(name)
+            print(f"Sweep {name}: {read_json(manifest).get('answer', '')}".rstrip(": "))
+            print(f"Plot: {manifest.with_name('sweep.png')}")
     if (workdir / plan.folder / "index.html").is_file():
         # Snakemake's output, such as a graph, may be on its way to another program.
         stream = sys.stderr if args.snakemake_args else sys.stdout

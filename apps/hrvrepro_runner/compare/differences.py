@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from hrvrepro.errors import InputError
+from hrvrepro_runner.report.outdated import KEPT_NOTE
 from hrvrepro_runner.storage import read_json
-
-KEPT_NOTE = "From an earlier run."
 
 RELATIVE, ABSOLUTE = 1e-3, 1e-9
 TOLERANCES = f"words and counts exactly, other numbers within {RELATIVE:.1%} or {ABSOLUTE:g}"

@@ -11,6 +11,9 @@ from hrvrepro_runner.compare.differences import Row, Table, differing_cells, pro
 from hrvrepro_runner.downloads.catalog import PUBLIC
 from hrvrepro_runner.plan.sources import PEERS
 from hrvrepro_runner.shipped_files import bundled
+from hrvrepro_runner.storage import write_json
+from hrvrepro_runner.study.edits import SHIPPED_DIGESTS, digests
+from hrvrepro_runner.study.papers import papers
 
 _SWEEP = "sweeps/filter_order/table.csv"
 _FIGURES = (
@@ -72,6 +75,11 @@ def differences(reference: Path, fresh: Path) -> dict[str, list[str] | None]:
     return {name: _table_differences(name, reference, fresh, run) for name in table_names(reference)}
 
 
+def mark_papers_as_shipped() -> None:
+    """From now on, any change to these papers counts as an edit."""
+    write_json(bundled(SHIPPED_DIGESTS), {name: digests(paper) for name, paper in papers().items()})
+
+
 def update_reference(fresh: Path) -> None:
     """Replace the reference with a whole public run's tables, and a few of its figures."""
     if not all(map(find_spec, ("sleepecg", "neurokit2"))):
@@ -84,6 +92,7 @@ def update_reference(fresh: Path) -> None:
     for name in names:
         (reference_folder() / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(fresh / name, reference_folder() / name)
+    mark_papers_as_shipped()
 
 
 if __name__ == "__main__":

@@ -17,8 +17,8 @@ from hrvrepro_runner.compare.differences import (
     table_names,
 )
 from hrvrepro_runner.plan.config import Config
-from hrvrepro_runner.plan.ledger import OUTDATED
 from hrvrepro_runner.plan.plan import Plan
+from hrvrepro_runner.report.outdated import OUTDATED
 from hrvrepro_runner.storage import read_json
 
 Sections = dict[str, list[str]]

@@ -7,6 +7,7 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.qrs.databases import Reference
 from hrvrepro.signals import Beats, Recording
+from hrvrepro_runner.storage import digest_of, file_digest
 
 BEAT_SYMBOLS = "NLRBAaJSVrFejnE/fQ?"
 
@@ -22,12 +23,26 @@ def record_names(folder: Path, annotator: str) -> list[str]:
 
 
 def read_ecg(folder: Path, record: str) -> Recording:
-    """The record's first signal."""
-    from hrvrepro_toolkit.readers import read
+    """The record's first signal, at its own rate. Invalid samples are NaN."""
+    import wfdb
 
-    recording = read(folder / f"{record}.hea", channel=1)
-    assert isinstance(recording, Recording)
-    return recording
+    path = str((folder / record).resolve())
+    try:
+        signal = wfdb.rdrecord(path, channels=[0], smooth_frames=False)
+    except Exception as error:  # wfdb raises anything on damaged files
+        raise InputError(f"cannot read {path}.hea or its signal ({error}): copy them again") from error
+    fs_hz = float(signal.fs * (signal.samps_per_frame[0] or 1))
+    return Recording(np.asarray(signal.e_p_signal[0]), fs_hz, signal.units[0] or "", signal.sig_name[0] or "")
+
+
+def record_digest(folder: Path, record: str, annotator: str) -> str:
+    """Of the record's header, the files that it names, and its labels."""
+    header = folder / f"{record}.hea"
+    lines = header.read_text(encoding="latin-1").splitlines()
+    names = [line.split()[0] for line in lines if line.strip() and not line.lstrip().startswith("#")][1:]
+    files = [header, *(folder / name for name in dict.fromkeys(names) if (folder / name).is_file())]
+    digests = [file_digest(file) for file in (*files, folder / f"{record}.{annotator}")]
+    return digest_of(digests) + digests[-1]
 
 
 def read_reference(folder: Path, record: str, annotator: str) -> Reference:

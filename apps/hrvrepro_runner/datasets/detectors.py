@@ -1,10 +1,8 @@
 """Any detector by name: one of ours, a peer, or a user's `module:function`."""
 
-import sys
 import warnings
 from collections.abc import Callable
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -34,7 +32,6 @@ _PEERS = {"sleepecg": _sleepecg, "neurokit2": _neurokit2, "xqrs": _xqrs}
 
 def _users(name: str) -> Callable[[Floats, float], Any]:
     module, _, function = name.partition(":")
-    sys.path.insert(0, str(Path.cwd()))
     try:
         return getattr(import_module(module), function)
     except Exception as error:

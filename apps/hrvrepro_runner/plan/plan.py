@@ -1,15 +1,13 @@
 """What a config asks for: its studies and sweeps, the beats that they need, and where each file goes."""
 
-from functools import cache, cached_property
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from hrvrepro.errors import InputError
 from hrvrepro.stats.readings import distinct_claims
-from hrvrepro_runner.downloads.cache import receipt_path
-from hrvrepro_runner.downloads.catalog import PUBLIC
-from hrvrepro_runner.plan.code import outside_file
 from hrvrepro_runner.plan.config import HERE, Config, merged
 from hrvrepro_runner.plan.sources import (
     REFERENCE,
@@ -21,7 +19,7 @@ from hrvrepro_runner.plan.sources import (
     sources_of,
 )
 from hrvrepro_runner.plan.sweeps import Sweep, expand, studies_of
-from hrvrepro_runner.storage import digest_of, file_digest, read_json
+from hrvrepro_runner.study.definitions import defining
 from hrvrepro_runner.study.papers import papers
 
 _NO_ANNOTATIONS = (
@@ -30,27 +28,20 @@ _NO_ANNOTATIONS = (
 )
 
 
-def _stamp(file: Path) -> list[str | int]:
-    status = file.stat() if file.is_file() else None
-    return [str(file), *((status.st_size, status.st_mtime_ns) if status else ())]
+def batches(detections: Iterable[Detection]) -> list[list[Detection]]:
+    """One job takes a detector through all cohorts or all standard databases, to import its code once."""
+    grouped: dict[tuple[str, str], dict[str, Detection]] = {}
+    for detection in detections:
+        source = detection.source
+        kind = (
+            source.name if not source.made_by_rule else "databases" if source.layout == "wfdb" else "cohorts"
+        )
+        grouped.setdefault((kind, detection.tag), {})[source.name] = detection
+    return [[batch[name] for name in sorted(batch)] for batch in grouped.values()]
 
 
-@cache
-def _sheet_rows(sheet: str, stamp: tuple[str | int, ...]) -> list[Any]:
-    from hrvrepro_toolkit.sample_sheet.sheet import read_sheet
-
-    return read_sheet(sheet)
-
-
-def _opens(manifest: Path) -> bool:
-    try:
-        return isinstance(read_json(manifest)["data_digests"], dict)
-    except (OSError, ValueError, LookupError, TypeError):
-        return False
-
-
-def sheet_rows(sheet: str) -> list[Any]:
-    return _sheet_rows(sheet, tuple(_stamp(Path(sheet))))
+def beats_name(batch: Sequence[Detection]) -> str:
+    return f"beats/{'+'.join(detection.source.name for detection in batch)}/{batch[0].tag}"
 
 
 class Plan:
@@ -70,7 +61,9 @@ class Plan:
             self.skipped = {study: reason for study in suited if (reason := self.lacking(study))}
             # Jobs are given this config, and so need not read the sheet to learn what runs.
             self.config = config | {"studies": [study for study in suited if study not in self.skipped]}
-        self.studies = [study for study in self.papers if study in self.config["studies"]]
+        asked = self.config["studies"]
+        needed = {*asked, *(name for study in asked for name in self.upstream(study))}
+        self.studies = [study for study in self.papers if study in needed]
 
     def _is_default(self, study: str) -> bool:
         needs = self.papers[study].needs
@@ -78,12 +71,21 @@ class Plan:
             return False
         return not ("annotated" in needs and not self._annotated(study, self.config))
 
+    @property
+    def sheet_rows(self) -> list[Any]:
+        """Those of a user's sample sheet. Other data have none."""
+        return [] if self.databases else self.cohorts[0].sheet_rows
+
+    def upstream(self, study: str) -> list[str]:
+        """The studies whose results this one reads."""
+        return self.papers[study].needs.get("studies", [])
+
     def lacking(self, study: str) -> str:
         """What the sample sheet lacks for this study, if anything."""
         wanted = self.papers[study].needs.get("conditions")
         if self.databases or not wanted:
             return ""
-        rows = sheet_rows(self.config["data"])
+        rows = self.sheet_rows
         names = [str(self.config["recordings"][role]).casefold() for role in wanted]
         having = [
             {r.subject for r in rows if name in (r.condition.casefold(), r.label.casefold())}
@@ -109,9 +111,6 @@ class Plan:
 
     def sweep_manifest(self, name: str) -> str:
         return f"{self.folder}/sweeps/{name}/sweep.json"
-
-    def beats_path(self, detection: Detection) -> str:
-        return f"{self.folder}/beats/{detection.source.name}/{detection.tag}.json"
 
     def settings(self, study: str) -> Config:
         """The sections of the config on which a study depends."""
@@ -175,71 +174,32 @@ class Plan:
             ]
         return self._configs[study]
 
-    def _paths(self, wanted: list[tuple[str, Config]]) -> list[str]:
-        return list(dict.fromkeys(self.beats_path(d) for pair in wanted for d in self.detections(*pair)))
+    def study_detections(self, study: str) -> list[Detection]:
+        return [detection for config in self.configs(study) for detection in self.detections(study, config)]
+
+    def sweep_detections(self, name: str) -> list[Detection]:
+        points = self.sweeps[name].points
+        return [detection for point in points for detection in self.detections(point.study, point.config)]
+
+    def _beats_files(self, detections: list[Detection]) -> list[str]:
+        return [f"{self.folder}/{beats_name(batch)}.json" for batch in batches(detections)]
 
     def inputs(self, study: str) -> list[str]:
-        return self._paths([(study, config) for config in self.configs(study)])
+        return self._beats_files(self.study_detections(study))
 
     def sweep_inputs(self, name: str) -> list[str]:
-        return sorted(self._paths([(point.study, point.config) for point in self.sweeps[name].points]))
+        return self._beats_files(self.sweep_detections(name))
 
-    @cached_property
-    def all_detections(self) -> dict[tuple[str, str], Detection]:
-        wanted = [(study, config) for study in self.studies for config in self.configs(study)]
-        wanted += [(point.study, point.config) for sweep in self.sweeps.values() for point in sweep.points]
-        return {(d.source.name, d.tag): d for study, config in wanted for d in self.detections(study, config)}
 
-    @property
-    def public(self) -> list[str]:
-        """The public data sets behind this run's beats."""
-        return sorted(
-            {name for detection in self.all_detections.values() for name in detection.source.public}
-        )
-
-    @property
-    def outputs(self) -> list[str]:
-        """The first output of every job but the downloads."""
-        detections = self.all_detections.values()
-        listings = {path for d in detections for path in d.source.made_by_rule if path.endswith(".csv")}
-        manifests = [*map(self.manifest, self.studies), *map(self.sweep_manifest, self.sweeps)]
-        return [*sorted(listings), *map(self.beats_path, detections), *manifests, f"{self.folder}/index.html"]
-
-    def receipt(self, name: str) -> str:
-        return receipt_path(Path(self.cache), PUBLIC[name]).as_posix()
-
-    def detection(self, dataset: str, tag: str) -> Detection:
-        return self.all_detections[dataset, tag]
-
-    def outside_state(self, detection: Detection) -> str:
-        """A digest of the user's own files and code behind these beats. Raises if any is missing."""
-        source, state = detection.source, list[object]()
-        if source.layout == "sheet" and not source.made_by_rule:
-            from hrvrepro_toolkit.readers import source_files
-
-            state += [[repr(row), *map(_stamp, source_files(row.file))] for row in sheet_rows(source.path)]
-        elif not source.made_by_rule:
-            if not any(Path(source.path).glob(f"*.{source.annotator}")):
-                raise InputError(
-                    f"databases: {source.path} is not a folder of WFDB records with .{source.annotator} "
-                    "files. Check the path, or the setting `annotator`."
-                )
-            state += [source.annotator, *map(_stamp, sorted(Path(source.path).iterdir()))]
-        if detection.is_outside:
-            module = "wfdb" if detection.detector == "xqrs" else detection.detector.partition(":")[0]
-            if not (file := outside_file(module)):
-                remedy = "put its file in the work folder or on PYTHONPATH"
-                remedy = remedy if ":" in detection.detector else "install hrvrepro with its `peers` extra"
-                raise InputError(
-                    f"cannot find the module {module} of the detector {detection.detector}: {remedy}"
-                )
-            state.append(file_digest(file))
-        return digest_of(state)
-
-    def kept(self) -> dict[str, str]:
-        """The digests of manifests that earlier runs left, and that this run does not ask for."""
-        asked = [*map(self.manifest, self.studies), *map(self.sweep_manifest, self.sweeps)]
-        found = [*Path(self.folder).glob("*/study.json"), *Path(self.folder).glob("sweeps/*/sweep.json")]
-        return {
-            p.as_posix(): file_digest(p) for p in sorted(found) if p.as_posix() not in asked and _opens(p)
-        }
+def checked_plan(config: Config, workdir: Path = HERE) -> Plan:
+    """The plan, once its notebooks can be read and its data suit them."""
+    plan = Plan(config, workdir)
+    for study in plan.studies:
+        defining(plan.papers[study])
+        if reason := plan.lacking(study):
+            raise InputError(
+                f"{study} cannot run on {config['data']}, since {reason}. Add those rows, "
+                "say which conditions are meant (recordings.rest and recordings.task), "
+                "or name no study, to run all that suit the sheet."
+            )
+    return plan

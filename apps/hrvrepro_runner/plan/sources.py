@@ -2,9 +2,10 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
-from hrvrepro_runner.downloads.cache import receipt_path
 from hrvrepro_runner.downloads.catalog import PUBLIC
 from hrvrepro_runner.plan.config import Config
 from hrvrepro_runner.storage import digest_of
@@ -30,7 +31,17 @@ class Source:
     made_by_rule: list[str] = field(default_factory=list)
     simulated: bool = False
     annotator: str = "atr"
-    public: tuple[str, ...] = ()
+    public: list[str] = field(default_factory=list)
+
+    @property
+    def is_users_sheet(self) -> bool:
+        return self.layout == "sheet" and not self.simulated
+
+    @cached_property
+    def sheet_rows(self) -> list[Any]:
+        from hrvrepro_toolkit.sample_sheet.sheet import read_sheet
+
+        return read_sheet(self.path)
 
     @property
     def has_ecg(self) -> bool:
@@ -52,10 +63,6 @@ class Detection:
         digest = f"-{digest_of([self.detector, {}])[:8]}" if ":" in self.detector else ""
         return self.detector.replace(":", ".") + rate + digest
 
-    @property
-    def is_outside(self) -> bool:
-        return self.detector in PEERS or ":" in self.detector
-
 
 def folder_name(text: str, taken: tuple[str, ...] = _TAKEN) -> str:
     """A user's name for their data, less what Snakemake or a file system would read as syntax."""
@@ -73,6 +80,11 @@ def run_name(config: Config) -> str:
     )
 
 
+def download_path(name: str) -> str:
+    """The file that says in what state a public data set was fetched."""
+    return f"results/public/inputs/downloads/{name}.json"
+
+
 def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
     """The cohorts, and the standard annotated databases with arrhythmia first."""
     cache = Path(config["cache_dir"]).expanduser()
@@ -80,11 +92,7 @@ def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
     def public(name: str) -> Source:
         data = PUBLIC[name]
         return Source(
-            name,
-            data.layout,
-            (cache / data.folder).as_posix(),
-            [receipt_path(cache, data).as_posix()],
-            public=(name,),
+            name, data.layout, (cache / data.folder).as_posix(), [download_path(name)], public=[name]
         )
 
     def simulated(name: str, layout: str) -> Source:
@@ -94,7 +102,7 @@ def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
 
     if config["data"] == "public":
         folder = "results/public/inputs/mitdb_noise"
-        noisy = Source("mitdb_noise", "wfdb", folder, [f"{folder}/listing.csv"], public=("mitdb", "noise"))
+        noisy = Source("mitdb_noise", "wfdb", folder, [f"{folder}/listing.csv"], public=["mitdb", "noise"])
         cohorts = [public("gudb"), public("eegmat"), public("office")]
         databases = [public("mitdb"), noisy, public("nstdb")]
     elif config["data"] == "simulated":

@@ -9,30 +9,25 @@ import numpy as np
 
 from hrvrepro.cohorts import Cohort, Segment, assemble
 from hrvrepro.errors import InputError
-from hrvrepro.memory import remembered
 from hrvrepro.qrs.common import at_rate, each_by_stretch
 from hrvrepro.qrs.databases import Database
 from hrvrepro.signals import Beats, Recording
 from hrvrepro.study_settings import StudySettings
 from hrvrepro_runner.datasets import annotated
+from hrvrepro_runner.datasets.cohort_files import CohortFile
 from hrvrepro_runner.datasets.stored_beats import Excerpt, series_of
 from hrvrepro_runner.plan.config import Config
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.plan.sources import REFERENCE, SHEET, Detection
 from hrvrepro_runner.storage import digest_of, read_json
 from hrvrepro_runner.study.inputs import Inputs, Sheet
-from hrvrepro_toolkit.sample_sheet.rows import SheetRow
 
 Content = dict[str, Any]
 _NOT_OF_COHORTS = ("estimator", "detrend", "exclude_flagged")
-# Sweeps and readings ask for the same few files at every point.
-_read = remembered(100)(read_json)
 
 
-def _read_ecg(file: Path, options: dict[str, Any]) -> Recording:
-    from hrvrepro_toolkit.readers import read
-
-    recording = read(file, **options)
+def _read_ecg(entry: Content, workdir: Path) -> Recording:
+    recording = CohortFile(workdir / entry["file"], entry["reader"], entry["options"], []).read()
     assert isinstance(recording, Recording)
     return recording
 
@@ -43,7 +38,7 @@ def _segments(content: Content, workdir: Path) -> dict[str, list[Segment]]:
     for entry in content["recordings"]:
         shared: Content = {"error": entry["error"]} if "error" in entry else {}
         if not shared:
-            ecg = partial(_read_ecg, workdir / entry["file"], entry["options"]) if entry["fs_hz"] else None
+            ecg = partial(_read_ecg, entry, workdir) if entry["fs_hz"] else None
             span_s = (entry["start_s"], entry["end_s"])
             shared = {"whole": series_of(entry), "whole_span_s": span_s, "fs_hz": entry["fs_hz"], "ecg": ecg}
         for row in map(dict, entry["rows"]):
@@ -69,7 +64,11 @@ class Loader:
     ) -> None:
         self._plan, self._study, self._configs = plan, study, configs
         self._definitions, self._workdir = definitions, workdir
-        self._files = {(Path(file).parent.name, Path(file).stem): workdir / file for file in files}
+        self._stored: dict[tuple[str, str], Content] = {
+            (content["dataset"], Path(file).stem): content
+            for file in files
+            for content in read_json(workdir / file)["datasets"]
+        }
         self._made: dict[Any, Any] = {}
 
     def _once(self, key: Any, make: Callable[[], Any]) -> Any:
@@ -77,8 +76,8 @@ class Loader:
             self._made[key] = make()
         return self._made[key]
 
-    def file(self, detection: Detection) -> Path:
-        return self._files[detection.source.name, detection.tag]
+    def _stored_beats(self, detection: Detection) -> Content:
+        return self._stored[detection.source.name, detection.tag]
 
     def _own_key(self, config: Config) -> str:
         options = self._plan.own_options(self._study, config)
@@ -108,7 +107,7 @@ class Loader:
                 ecg, fs_hz = at_rate(recording.ecg, recording.fs_hz, rate_hz or recording.fs_hz)
                 stored: Callable[[Beats], Content] = vars
             elif entry["fs_hz"] and "error" not in entry:
-                recording = _read_ecg(self._workdir / entry["file"], entry["options"])
+                recording = _read_ecg(entry, self._workdir)
                 excerpt = Excerpt.of(recording, entry["rows"], rate_hz)
                 ecg, fs_hz, stored = excerpt.ecg, excerpt.fs_hz, excerpt.stored
             else:
@@ -123,7 +122,7 @@ class Loader:
         }
 
     def _content(self, detection: Detection, config: Config) -> Content:
-        content = _read(self.file(detection))
+        content = self._stored_beats(detection)
         if not (key := self._own_key(config)) or not detection.source.has_ecg or content.get("absent"):
             return content
         rate_hz = config[self._study].get("fs_hz")
@@ -160,7 +159,9 @@ class Loader:
         )
 
     def _sheet(self, detection: Detection) -> Sheet:
-        content, workdir = _read(self.file(detection)), self._workdir
+        from hrvrepro_toolkit.sample_sheet.rows import SheetRow
+
+        content, workdir = self._stored_beats(detection), self._workdir
         stored = [row for entry in content["recordings"] for row in entry["rows"]]
         rows = [SheetRow(**row | {"file": workdir / row["file"]}) for row in stored]
         folder = (workdir / detection.source.path).parent.resolve()
@@ -173,27 +174,27 @@ class Loader:
         found = [(detection, self._content(detection, config)) for detection in detections]
         missing = list(dict.fromkeys(content["absent"] for _, content in found if content.get("absent")))
         found = [(detection, content) for detection, content in found if not content.get("absent")]
-        cohorts, shams = list[Cohort](), list[Cohort]()
+        by_role: dict[str, list[Cohort]] = {"cohorts": [], "shams": [], "neutral_onsets": []}
         for content in (content for _, content in found if "recordings" in content):
             for cohort in self._cohorts(content, config["recordings"]):
-                (shams if cohort.name in content.get("shams", ()) else cohorts).append(cohort)
+                by_role[content.get("roles", {}).get(cohort.name, "cohorts")].append(cohort)
         databases = []
         for detection in (d for d, _ in found if d.detector == REFERENCE and d.source.layout == "wfdb"):
             runs = [run for d, run in found if d.source == detection.source and run["detector"] != REFERENCE]
             key = (detection.source.name, *map(id, runs))
-            databases.append(self._once(key, partial(self._database, _read(self.file(detection)), runs)))
-        return Inputs(cohorts, databases, shams, missing)
+            databases.append(self._once(key, partial(self._database, self._stored_beats(detection), runs)))
+        return Inputs(
+            by_role["cohorts"], databases, by_role["shams"], missing, neutral_onsets=by_role["neutral_onsets"]
+        )
 
     def deviations(self) -> dict[str, list[str]]:
         """By data set, the records that miss our pins and match the publisher's checksums."""
-        return {
-            k: names for c in map(_read, self._files.values()) for k, names in c.get("deviations", {}).items()
-        }
+        return {k: names for c in self._stored.values() for k, names in c.get("deviations", {}).items()}
 
     def data_digests(self) -> dict[str, str]:
         """For each data set, one digest over all the files that were read."""
         digests = {}
-        for content in map(_read, self._files.values()):
+        for content in self._stored.values():
             entries = content.get("records") or content.get("recordings")
             if entries and "digest" in entries[0]:
                 digests[content["dataset"]] = digest_of([entry["digest"] for entry in entries])

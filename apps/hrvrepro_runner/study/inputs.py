@@ -34,6 +34,7 @@ class Inputs:
     shams: list[Cohort] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
     sheet: Sheet | None = None
+    neutral_onsets: list[Cohort] = field(default_factory=list)
 
     @property
     def simulated(self) -> bool:

@@ -1,6 +1,7 @@
 """A paper's files: notebooks/<name>.ipynb, and paper.yaml and figures.py in notebooks/<name>/."""
 
 import ast
+import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,9 +19,11 @@ from hrvrepro_runner.storage import read_json
 
 # Parameters of every notebook, which are no settings of its study.
 RUN_PARAMETERS = ("data", "settings", "quick")
+# The variable that tells a notebook's kernel which job it runs as.
+JOB = "HRVREPRO_JOB"
 _OF_RULES_AND_FOLDERS = (
     "all", "beats", "fetch", "inputs", "logs", "mix_noise", "simulate", "study_inputs", "sweep",
-    "write_report",
+    "write_parameters", "write_report",
 )  # fmt: skip
 _TYPES = {bool: "boolean", int: "number", float: "number", str: "string", list: "array", dict: "object"}
 
@@ -246,7 +249,7 @@ class Paper:
 
 
 @lru_cache(maxsize=64)
-def _paper(folder: Path, stamps: tuple[tuple[int, int], ...]) -> Paper:
+def _paper(folder: Path, contents: tuple[bytes, ...]) -> Paper:
     return Paper(folder)
 
 
@@ -262,6 +265,6 @@ def papers(workdir: Path | None = None) -> dict[str, Paper]:
     found = {}
     for home in [bundled("notebooks"), *([workdir.resolve() / "notebooks"] if workdir else [])]:
         for folder in (path.parent for path in home.glob("*/paper.yaml")):
-            statuses = [file.stat() for file in Paper(folder).files if file.is_file()]
-            found[folder.name] = _paper(folder, tuple((s.st_size, s.st_mtime_ns) for s in statuses))
+            contents = tuple(file.read_bytes() for file in Paper(folder).files if os.access(file, os.R_OK))
+            found[folder.name] = _paper(folder, contents)
     return {paper.name: paper for paper in sorted(found.values(), key=_place)}

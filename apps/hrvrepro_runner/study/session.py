@@ -19,27 +19,24 @@ from hrvrepro.stats.conclusions import COLUMNS
 from hrvrepro.stats.evidence import Evidence, Result
 from hrvrepro.stats.verdicts import claims_table
 from hrvrepro.study_settings import StudySettings
-from hrvrepro_runner.plan.code import code_digest
+from hrvrepro_runner.cli.launch import launch
 from hrvrepro_runner.plan.config import resolve
-from hrvrepro_runner.plan.launch import launch
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.plan.schemas import advice
 from hrvrepro_runner.report import tables
 from hrvrepro_runner.report.markup import render
-from hrvrepro_runner.storage import read_json, write_json
+from hrvrepro_runner.storage import write_json
 from hrvrepro_runner.study import definitions as loading
 from hrvrepro_runner.study import parameters
 from hrvrepro_runner.study.claim_readings import Concluder, effects_table, readings_table
+from hrvrepro_runner.study.edits import edits
 from hrvrepro_runner.study.input_loader import Loader
 from hrvrepro_runner.study.inputs import Inputs
-from hrvrepro_runner.study.papers import papers
+from hrvrepro_runner.study.papers import JOB, papers
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from hrvrepro_runner.report.drawing import Drawer
-
-JOB = "HRVREPRO_JOB"
 _ROWS_KEPT, _LONGEST_SHOWN, _HEAD = 125, 24, 8
 
 
@@ -77,31 +74,27 @@ class Study:
                     f"there is no notebooks/{name}/paper.yaml in {self._workdir}: start the notebook in its "
                     f"work folder, or check its name ({advice(name, papers(self._workdir))})"
                 )
-            layers = [read_json(Path(job["config"]))] if job else []
+            layers = [job["config"]] if job else []
             layers += parameters.layers(paper, namespace or {}, settings)
             # A notebook of the first release passes no namespace, and ends with its verdicts.
             layers += [{"quick": True}] if namespace is None else []
             self._config = resolve(*layers, {"data": str(data), "studies": [name]})
             self._plan = plan = Plan(self._config)
-            self._files = job.get("reads") or plan.inputs(name)
-            if self._files and not job:
-                launch(
-                    self._config | {"sweeps": {}},
-                    self._workdir,
-                    ["study_inputs", "--cores", "all"],
-                    lock_wait_s=600,
-                )
+            self._files = job.get("beats", plan.inputs(name))
+            if (self._files or plan.upstream(name)) and not job:
+                options = ["study_inputs", "--cores", "all"]
+                launch(self._config, self._workdir, options, lock_wait_s=600)
         self._paper, self.published = paper, paper.published
-        self._made, self._is_finished = set[str](), False
+        self._made = set[str]()
         self.settings = StudySettings.of_study(name, self._config)
-        self.folder = self._workdir / job.get("folder", f"results/by_hand/{plan.name}/{name}")
+        self.folder = self._workdir / (plan.folder if job else f"results/by_hand/{plan.name}") / name
         if namespace is not None:
             namespace.update(self._config[name])
         self._definitions = vars(loading.definitions(paper)) if namespace is None else namespace
         self._manifest: dict[str, Any] = {
-            "format": 2, "study": name, "published": self.published, "settings": plan.settings(name),
+            "format": 3, "study": name, "published": self.published, "settings": plan.settings(name),
             "claims": [], "conclusions": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
-            "figures": [], "labels": paper.labels,
+            "figures": [], "labels": paper.labels, "edited": edits(paper),
         }  # fmt: skip
 
     @cached_property
@@ -130,6 +123,7 @@ class Study:
 
     def _caption(self, kind: str, name: str) -> str:
         caption = " ".join([self.published[kind].get(name, name), *self.inputs.missing])
+        caption = f"Edited paper. {caption}" if self._manifest["edited"] else caption
         return f"Simulated data. {caption}" if self.inputs.simulated else caption
 
     def _show(self, table: pd.DataFrame, caption: str, most_rows: int | None = None) -> None:
@@ -145,26 +139,14 @@ class Study:
         self._manifest["tables"][name] = tables.cells(table, _ROWS_KEPT)
         self._show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
 
-    @cached_property
-    def _drawer(self) -> "Drawer":
-        from hrvrepro_runner.report.drawing import Drawer
-
-        store = self.folder.parent / ".figures" / self.name
-        return Drawer(store, code_digest("study"), in_background=JOB in os.environ)
-
     def _figure(self, name: str, figure: "Figure", caption: str, simulated: bool) -> None:
         from IPython.display import Image, display
 
+        from hrvrepro.plots import save_both
+
         self._made.add(name)
-        place = display(f"{name}.png", display_id=True)
-
-        def show() -> None:
-            if place:
-                place.update(Image((self.folder / f"{name}.png").read_bytes(), alt=caption))
-
-        self._drawer.save(figure, self.folder / name, simulated, show)
-        if self._is_finished:
-            self._drawer.finish()
+        save_both(figure, self.folder / name, simulated)
+        display(Image((self.folder / f"{name}.png").read_bytes(), alt=caption))
 
     def figure(self, name: str, figure: "Figure") -> None:
         """Save a figure as PNG and PDF, and show it."""
@@ -246,6 +228,4 @@ class Study:
             )
             if not self._config["quick"]:
                 self._manifest["conclusions"] = self._conclusions(evidence)
-        self._drawer.finish()
-        self._is_finished = True
         write_json(self.folder / "study.json", self._manifest, indent=None)
