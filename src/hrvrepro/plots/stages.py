@@ -17,7 +17,7 @@ def stage_panels(stages: pd.DataFrame, title: str = "") -> Figure:
         axes.plot(signals[column], color=BLACK, linewidth=0.7)
         axes.set_title(f"({letter}) {heading}", loc="left")
         axes.set_ylabel(unit)
-    axes.plot(signals[ecg][stages.beat], "o", color=RED, clip_on=False)
+    axes.plot(signals[ecg][stages.beat], "o", color=RED, clip_on=False, in_layout=False)
     axes.set_title(f"({letter}) The beats that the detector finds", loc="left")
     axes.set(xlabel="Time (s)", xlim=(stages.index[0], stages.index[-1]))
     if title:
