@@ -11,18 +11,18 @@ import pytest
 
 from hrvrepro.errors import InputError
 from hrvrepro.files import write_text
+from hrvrepro.stats import Evidence
 from hrvrepro.stats.conclusions import COLUMNS
+from hrvrepro_runner import Study
 from hrvrepro_runner.cli import run
 from hrvrepro_runner.plan.config import resolve
-from hrvrepro_runner.plan.job import Job
 from hrvrepro_runner.plan.plan import Plan
-from hrvrepro_runner.report import printed, sentences, tables
+from hrvrepro_runner.report import assembly, printed, sentences, tables
 from hrvrepro_runner.report.explorer import Commands
 from hrvrepro_runner.report.figures import conclusions, overview
 from hrvrepro_runner.report.markup import page_name
 from hrvrepro_runner.report.notebook_page import notebook_page
 from hrvrepro_runner.report.sweep_answer import answer
-from hrvrepro_runner.steps import report
 from hrvrepro_runner.storage import read_json, write_json
 
 RELEASED = Path(__file__).parents[1] / "released" / "f537451" / "results"
@@ -35,6 +35,10 @@ SETTINGS = {
 }
 
 
+SWEEPS = {
+    "filter_order": {"enabled": False},
+    "few": {"enabled": True, "studies": ["stress_index"], "grid": {"p": [5, 20, 100]}},
+}
 SCORES = pd.DataFrame(
     {
         "printed": [95874, 99.54, 0.76],
@@ -85,7 +89,7 @@ def attained():
 
 def write_report(**changes):
     """In the current folder, with a sweep of p."""
-    plan = Plan(resolve({"studies": ["stress_index"]}, SETTINGS))
+    plan = Plan(resolve({"studies": ["stress_index"], "sweeps": SWEEPS}, SETTINGS))
     study = read_json(RELEASED / "stress_index/study.json")
     study["tables"] |= {"table1": tables.cells(SCORES), "wide": tables.cells(WIDE)}
     captions = {
@@ -110,7 +114,7 @@ def write_report(**changes):
     write_json(
         reads[1], sweep | {"figures": {}, "failures": [], "data_digests": {}, "answer": "Delay rises."}
     )
-    report.run(Job(plan, Path(), Path(), OUT / "index.html", reads))
+    assembly.write_report(plan, {})
     return [(OUT / name).read_text(encoding="utf-8") for name in ("index.html", "stress_index.html")]
 
 
@@ -284,6 +288,18 @@ def test_every_format_sets_printed_values_beside_ours(tmp_path):
     assert csv.startswith("printed,all records,less the worst 6,claim\n95874,")
 
 
+def test_a_study_adds_the_attaining_reading_once_it_has_concluded(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Study, "_conclusions", lambda *_: [attained()])
+    study = Study("tf_kernels", "simulated", {}, {})
+    study.table("table3", pd.DataFrame({"method": ["wvd"]}), printed=SCORES, same_data=True)
+    assert "96.32 (−3.22)" in (study.folder / "table3.md").read_text("utf-8")
+    study.conclude([Evidence("negative_wvd", "none", ours=45.0)])
+    assert "99.50 (−0.04)" in (study.folder / "table3.md").read_text("utf-8")
+    assert (study.folder / "table3.csv").read_text("utf-8") == "method\nwvd\n"
+    assert read_json(study.folder / "study.json")["printed"]["table3"]["printed"] == [95874, 99.54, 0.76]
+
+
 def test_other_peoples_values_get_no_difference_and_keep_their_table(tmp_path):
     medians = pd.DataFrame({"printed": [22.5], "gudb": [31.0]}, index=["aic_order"])
     beside = printed.side_by_side(printed.comparison("table1", medians, False), {})
@@ -396,15 +412,16 @@ def test_a_quick_run_on_flawed_data_says_so(here):
 
 
 def test_a_released_study_is_kept_and_its_page_goes_with_it(here):
-    job = Job(Plan(resolve({"studies": ["fir_chain"]})), Path(), Path(), OUT / "index.html", [])
+    plan = Plan(resolve({"studies": ["fir_chain"]}))
+    write_json(OUT / "fir_chain/study.json", read_json(OUT / "stress_index/study.json") | {"study": "none"})
     shutil.copy(RELEASED / "stress_index/study.json", OUT / "stress_index")
-    report.run(job)
+    assembly.write_report(plan, {f"{OUT}/stress_index/study.json": {"outdated": False}})
     text = (OUT / "stress_index.html").read_text(encoding="utf-8")
     assert "Kept from an earlier run" in text
     assert "template is learnt from each recording" in text
     shutil.rmtree(OUT / "stress_index")
     (OUT / "mine.html").write_text("<p>Notes")
-    report.run(job)
+    assembly.write_report(plan, {})
     assert {path.name for path in OUT.glob("*.html")} == {"index.html", "mine.html"}
 
 

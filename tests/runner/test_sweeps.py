@@ -87,6 +87,7 @@ def run(tmp_path_factory):
             step.write_sweep(plan, name)
             found = json.loads(manifest.read_text())
             assert not found["failures"]
+            assert "verdict" in found["answer"] or "no claim" in found["answer"]
             done[key] = pd.read_csv(manifest.with_name("table.csv")), found["figures"], figures
         return done[key]
 

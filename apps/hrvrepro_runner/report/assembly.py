@@ -1,5 +1,6 @@
 """Gather the studies and sweeps into the tables of verdicts and conclusions, provenance and pages."""
 
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,6 @@ from hrvrepro_runner.jobs.messages import say
 from hrvrepro_runner.plan.config import defaults
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.report import tables
-from hrvrepro_runner.report.figures.overview import save_overview
 from hrvrepro_runner.report.markup import GENERATOR
 from hrvrepro_runner.report.outdated import KEPT_NOTE, OUTDATED
 from hrvrepro_runner.report.page import current, pages
@@ -27,11 +27,11 @@ def _manifests(plan: Plan, kept: list[str]) -> list[dict[str, Any]]:
     Two sample sheets of one name share a folder, and their results must not meet in one report.
     """
     asked = [*map(plan.manifest, plan.studies), *map(plan.sweep_manifest, plan.sweeps)]
-    found = [read_json(Path(path)) | {"kept": path in kept} for path in (*asked, *kept)]
+    manifests = [read_json(Path(path)) | {"kept": path in kept} for path in (*asked, *kept)]
     digests: dict[str, str] = {}
-    for manifest in found:
+    for manifest in manifests:
         digests = manifest["data_digests"] | digests
-    return [manifest for manifest in found if manifest["data_digests"].items() <= digests.items()]
+    return [manifest for manifest in manifests if manifest["data_digests"].items() <= digests.items()]
 
 
 def _rows(studies: list[dict[str, Any]], key: str) -> list[dict[str, Any]]:
@@ -53,20 +53,45 @@ def _write_conclusions(plan: Plan, studies: list[dict[str, Any]]) -> None:
             stem.with_suffix(suffix).unlink(missing_ok=True)
 
 
+def _save_overview(studies: list[dict[str, Any]], folder: Path) -> list[Path]:
+    """Write overview.png and .pdf, or remove them if no claim is about people. Returns those that exist."""
+    groups, files = [], [folder / "overview.png", folder / "overview.pdf"]
+    for study in studies:
+        if conclusions := [row for row in study["conclusions"] if row["effects"]]:
+            heading = textwrap.shorten(study["published"]["paper"]["short"], 60, placeholder="…")
+            groups.append((f"{heading}, from an earlier run" if study["kept"] else heading, conclusions))
+    if not groups:
+        for file in files:
+            file.unlink(missing_ok=True)
+        return []
+    # Only now, so that a report with no figure of its own loads no plotting library.
+    from hrvrepro.plots import save_both
+    from hrvrepro_runner.report.figures.overview import overview
+
+    notes = ["A mark pools all cohorts at the default reading, with its 95% interval. A tick is one cohort."]
+    if any(study["simulated"] for study in studies):
+        notes.append("Simulated data, which say nothing about people.")
+    notes += dict.fromkeys(
+        sentence for study in studies if study["conclusions"] for sentence in study["missing"]
+    )
+    save_both(overview(groups, notes), folder / "overview", simulated=False)
+    return files
+
+
 def write_report(plan: Plan, kept: Mapping[str, Mapping[str, Any]]) -> list[Path]:
     """`kept` has the manifests of earlier runs. One that is `outdated` no longer belongs in the report."""
     folder = Path(plan.folder)
     manifests = _manifests(plan, [path for path in kept if not kept[path]["outdated"]])
     if outdated := [Path(path).parent.name for path in kept if kept[path]["outdated"]]:
         say(f"The report leaves out earlier results that are now out of date: {', '.join(outdated)}")
-    studies = [current(found) for study in plan.papers for found in manifests if found.get("study") == study]
+    studies = [current(entry) for study in plan.papers for entry in manifests if entry.get("study") == study]
     sweeps = [manifest for manifest in manifests if "sweep" in manifest]
     claims = pd.DataFrame(_rows(studies, "claims"), columns=COLUMNS, dtype=object)
     tables.save(claims, folder / "claims", "Verdicts on the papers' claims.")
     _write_conclusions(plan, studies)
     provenance = provenance_of_run(plan, studies)
     write_json(folder / "provenance.json", provenance)
-    figures = save_overview(studies, folder)
+    figures = _save_overview(studies, folder)
     made = pages(studies, sweeps, provenance, defaults(), folder)
     for page in folder.glob("*.html"):
         if page.name not in made and page.is_file() and GENERATOR.encode() in page.read_bytes():

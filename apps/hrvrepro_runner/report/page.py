@@ -125,7 +125,10 @@ def pages(
 ) -> dict[str, str]:
     """Each page by file name, the overview last. `folder` holds the results, and `studies` are `current`."""
     config = provenance["config"]
-    sweeps = [{"answer": ""} | sweep | {"config": _yaml(sweep["grid"]), "slider": None} for sweep in sweeps]
+    sweeps = [
+        {"answer": "", "edited": []} | sweep | {"config": _yaml(sweep["grid"]), "slider": None}
+        for sweep in sweeps
+    ]
     studies = [_study(study, sweeps, config, defaults, folder) for study in studies]
     conclusions = [row for study in studies for row in study["conclusions"]]
     unconcluded = [row for study in studies if not study["conclusions"] for row in study["verdicts"]]

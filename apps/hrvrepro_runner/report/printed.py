@@ -33,7 +33,7 @@ def comparison(name: str, frame: pd.DataFrame, same_data: bool) -> Comparison:
         "printed": ours.pop("printed"),
         "claims": ours.pop("claim", [None] * len(frame)),
         "ours": ours,
-        "same_data": same_data,
+        "same_data": bool(same_data),
     }
 
 
@@ -94,7 +94,7 @@ def side_by_side(stored: Comparison, labels: Labels, conclusions: Iterable[Row] 
     if stored["same_data"]:
         notes = ["In brackets is the difference: ours minus the printed value."]
     else:
-        notes = ["These are other people than the paper's, so the values need not agree."]
+        notes = ["These are other recordings than the paper's, so the values need not agree."]
     for conclusion in conclusions:
         attained: Mapping[str, Any] = (conclusion.get("attained") or {}).get("values", {})
         if attained.keys() & set(stored["claims"]) and _ATTAINED not in columns:

@@ -16,14 +16,15 @@ from hrvrepro_runner.jobs.messages import say
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.plan.sweeps import Point
 from hrvrepro_runner.report import tables
-from hrvrepro_runner.report.figures.sweeps import sweep_figures
+from hrvrepro_runner.report.figures.sweeps import sweep_figures, sweep_labels
+from hrvrepro_runner.report.sweep_answer import answer
 from hrvrepro_runner.storage import write_json
 from hrvrepro_runner.study import definitions as loading
 from hrvrepro_runner.study.edits import edits
 from hrvrepro_runner.study.input_loader import Loader
 from hrvrepro_runner.study.papers import Paper
 
-_COLUMNS = ["dataset", "series", "metric", "value", "n", "p_value", "verdict"]
+_COLUMNS = ["dataset", "series", "metric", "value", "n", "p_value", "verdict", "low", "high"]
 _PROGRESS_EVERY_S = 15.0
 
 
@@ -35,7 +36,7 @@ def _compute(point: Point, paper: Paper, loader: Loader) -> dict[str, Any]:
     if not definitions.keys() & {"analyse", "summarise"}:
         raise InputError(f"{paper.notebook} defines no analyse(inputs, settings, paper), which sweeps call")
     definitions.update(point.config[point.study])
-    # A sweep's table has no intervals, so the bootstrap would be wasted.
+    # A sweep's table has no intervals of claims, so the bootstrap would be wasted.
     settings.statistics.resamples = 1
     inputs = loader.inputs(point.config)
     try:
@@ -91,13 +92,18 @@ def write_sweep(plan: Plan, name: str) -> None:
             say(f"{name}: {done + 1} of {len(sweep.points)} points")
     if not rows:
         raise InputError(f"the sweep {name} has no result {failures[0]}")
-    table = pd.DataFrame(rows).astype({"value": float, "p_value": float})
+    table = pd.DataFrame(rows).astype(dict.fromkeys(["value", "p_value", "low", "high"], float))
     write_text(folder / "table.csv", tables.csv_text(table))
-    figures = sweep_figures(name, table, keys, sweep.plot, plan.papers[sweep.studies[0]])
+    paper = plan.papers[sweep.studies[0]]
+    figures = sweep_figures(name, table, keys, sweep.plot, paper)
     for stem, (figure, _) in figures.items():
         save_both(figure, folder / stem, simulated)
     captions = {stem: "Simulated data. " * simulated + caption for stem, (_, caption) in figures.items()}
     manifest = {"format": 3, "sweep": name, "studies": sweep.studies, "points": len(sweep.points)}
     manifest |= {"grid": plan.config["sweeps"][name]["grid"], "figures": captions, "failures": failures}
+    claims = {
+        id: claim for study in sweep.studies for id, claim in plan.papers[study].published["claims"].items()
+    }
+    manifest["answer"] = "Simulated data. " * simulated + answer(table, keys, sweep_labels(paper), claims)
     manifest["edited"] = [line for study in sweep.studies for line in edits(plan.papers[study])]
     write_json(manifest_file, manifest | {"data_digests": loaders[sweep.studies[0]].data_digests()})

@@ -25,6 +25,7 @@ from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.plan.schemas import advice
 from hrvrepro_runner.report import tables
 from hrvrepro_runner.report.markup import render
+from hrvrepro_runner.report.printed import comparison, side_by_side
 from hrvrepro_runner.storage import write_json
 from hrvrepro_runner.study import definitions as loading
 from hrvrepro_runner.study import parameters
@@ -48,6 +49,12 @@ def _work_folder(name: str) -> Path:
 def _plain(content: Any) -> Any:
     """As strict JSON holds it: a number that is not finite becomes None."""
     return json.loads(json.dumps(content, default=lambda value: value.item()), parse_constant=lambda _: None)
+
+
+def _display(shown: dict[str, Any], caption: str) -> None:
+    from IPython.display import HTML, display
+
+    display(HTML(render("table.html", table=shown, caption=caption)))
 
 
 class Study:
@@ -86,6 +93,7 @@ class Study:
                 launch(self._config, self._workdir, options, lock_wait_s=600)
         self._paper, self.published = paper, paper.published
         self._made = set[str]()
+        self._compared_tables: dict[str, pd.DataFrame] = {}
         self.settings = StudySettings.of_study(name, self._config)
         self.folder = self._workdir / (plan.folder if job else f"results/by_hand/{plan.name}") / name
         if namespace is not None:
@@ -94,7 +102,7 @@ class Study:
         self._manifest: dict[str, Any] = {
             "format": 3, "study": name, "published": self.published, "settings": plan.settings(name),
             "claims": [], "conclusions": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
-            "figures": [], "labels": paper.labels, "edited": edits(paper),
+            "printed": {}, "figures": [], "labels": paper.labels, "edited": edits(paper),
         }  # fmt: skip
 
     @cached_property
@@ -127,17 +135,35 @@ class Study:
         return f"Simulated data. {caption}" if self.inputs.simulated else caption
 
     def _show(self, table: pd.DataFrame, caption: str, most_rows: int | None = None) -> None:
-        from IPython.display import HTML, display
+        _display(tables.in_words(tables.cells(table, most_rows), self._paper.labels), caption)
 
-        shown = tables.in_words(tables.cells(table, most_rows), self._paper.labels)
-        display(HTML(render("table.html", table=shown, caption=caption)))
+    def _save_table(self, name: str, table: pd.DataFrame) -> dict[str, Any] | None:
+        """Returns the printed values beside ours, if the table has any."""
+        labels, stored = self._paper.labels, self._manifest["printed"].get(name)
+        beside = stored and side_by_side(stored, labels, self._manifest["conclusions"])
+        tables.save(table, self.folder / name, self._caption("tables", name), labels, beside)
+        return beside
 
-    def table(self, name: str, table: pd.DataFrame) -> None:
-        """Save a table as CSV, Markdown and LaTeX, and show it, or its head if it is long."""
+    def table(
+        self, name: str, table: pd.DataFrame, printed: pd.DataFrame | None = None, same_data: bool = False
+    ) -> None:
+        """Save a table as CSV, Markdown and LaTeX, and show it, or its head if it is long.
+
+        `printed` sets the paper's values beside ours, everywhere but in the CSV. It has a row for each
+        quantity, a column `printed`, and a column for each of ours. With `same_data`, each of our values
+        shows its difference from the printed one. Without it, `table` follows in full. An optional column
+        `claim` has the id of the claim that tests a row, so that a reading which attains it is shown too.
+        """
         self._made.add(name)
-        tables.save(table, self.folder / name, self._caption("tables", name), self._paper.labels)
         self._manifest["tables"][name] = tables.cells(table, _ROWS_KEPT)
-        self._show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
+        self._manifest["printed"].pop(name, None)
+        if printed is not None:
+            self._manifest["printed"][name] = comparison(name, printed, same_data)
+            self._compared_tables[name] = table.copy()
+        if beside := self._save_table(name, table):
+            _display(beside, self._caption("tables", name))
+        else:
+            self._show(table, self._caption("tables", name), _HEAD if len(table) > _LONGEST_SHOWN else None)
 
     def _figure(self, name: str, figure: "Figure", caption: str, simulated: bool) -> None:
         from IPython.display import Image, display
@@ -197,7 +223,7 @@ class Study:
         for name, table in (("readings", readings_table(found)), ("effects", effects_table(found))):
             write_text(self.folder / f"{name}.csv", tables.csv_text(table))
         for row in found:
-            figures = figures_of(row, self.published["claims"], self._manifest["claims"])
+            figures = figures_of(row, self.published["claims"])
             row["figures"] = {name: caption for name, (_, caption) in figures.items()}
             for name, (figure, caption) in figures.items():
                 self._figure(name, figure, caption, row["conclusion"] == "simulated")
@@ -228,4 +254,7 @@ class Study:
             )
             if not self._config["quick"]:
                 self._manifest["conclusions"] = self._conclusions(evidence)
+        # Only now is it known whether another reading attains a printed table.
+        for name in self._manifest["printed"]:
+            self._save_table(name, self._compared_tables[name])
         write_json(self.folder / "study.json", self._manifest, indent=None)

@@ -50,6 +50,7 @@ _TITLES = {
     "noise": "Muscle and wander noise",
     "office_stroop": "Office Stroop",
     "office_talk": "Office talk",
+    "office_writing": "Office writing",
     "office_relaxation": "Office relaxation",
     "mitdb_noise": "Held-out MIT-BIH with noise",
     "mitdb_noise_ma": "Held-out MIT-BIH, muscle noise",

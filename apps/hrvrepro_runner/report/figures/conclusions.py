@@ -168,7 +168,7 @@ def curve(conclusion: Row, claims: Mapping[str, Row]) -> Figure:
     return figure
 
 
-def figures_of(conclusion: Row, claims: Mapping[str, Row], verdicts: object = None) -> Figures:
+def figures_of(conclusion: Row, claims: Mapping[str, Row]) -> Figures:
     """By file name. A forest plot needs several effects, and a curve several readings."""
     figures: Figures = {}
     if len(rows := _forest_rows(conclusion)) > 1:

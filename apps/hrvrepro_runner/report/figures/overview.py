@@ -1,13 +1,12 @@
 """The overview's forest plot of all claims about people."""
 
 import textwrap
-from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hrvrepro.plots import BLUE, save_both
+from hrvrepro.plots import BLUE
 from hrvrepro_runner.report.figures.conclusions import AGREES
 from hrvrepro_runner.report.sentences import Row, rows_of, value_text
 
@@ -83,24 +82,3 @@ def overview(groups: list[tuple[str, list[Row]]], notes: list[str]) -> Figure:
     figure.set_dpi(150)
     axes.set_position((_LEFT / _WIDTH, bottom / height, _PLOT / _WIDTH, y * _LINE / height))
     return figure
-
-
-def save_overview(studies: list[dict[str, Any]], folder: Path) -> list[Path]:
-    """Write overview.png and .pdf, or remove them if no claim is about people. Returns those that exist."""
-    groups, files = [], [folder / "overview.png", folder / "overview.pdf"]
-    for study in studies:
-        if conclusions := [row for row in study["conclusions"] if row["effects"]]:
-            heading = textwrap.shorten(study["published"]["paper"]["short"], 60, placeholder="…")
-            groups.append((f"{heading}, from an earlier run" if study["kept"] else heading, conclusions))
-    if not groups:
-        for file in files:
-            file.unlink(missing_ok=True)
-        return []
-    notes = ["A mark pools all cohorts at the default reading, with its 95% interval. A tick is one cohort."]
-    if any(study["simulated"] for study in studies):
-        notes.append("Simulated data, which say nothing about people.")
-    notes += dict.fromkeys(
-        sentence for study in studies if study["conclusions"] for sentence in study["missing"]
-    )
-    save_both(overview(groups, notes), folder / "overview", simulated=False)
-    return files
