@@ -3,11 +3,13 @@
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, product
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
 import pytest
 from hearts import PAPERS, cohort, database, segment, settings, tones
+from running import make_beats
 
 from hrvrepro import qrs
 from hrvrepro.qrs import wavelet
@@ -18,6 +20,10 @@ from hrvrepro.simulate.cohort import arrhythmia_record, with_motion_noise
 from hrvrepro.studies import qrs_detection
 from hrvrepro_runner.datasets.annotated import read_reference, record_names
 from hrvrepro_runner.downloads.catalog import PUBLIC
+from hrvrepro_runner.plan.config import merged, resolve
+from hrvrepro_runner.plan.plan import Plan
+from hrvrepro_runner.study.definitions import definitions
+from hrvrepro_runner.study.input_loader import Loader
 from hrvrepro_runner.study.inputs import Inputs
 
 
@@ -103,6 +109,29 @@ def test_jungs_detector_is_the_same_in_the_notebook_and_the_library():
         options = dict(zip(choices, values, strict=True))
         ours = by_stretch(ecg, 360, partial(qrs_detection.find_beats, fs_hz=360, **options))
         assert np.array_equal(ours.times_s, wavelet.locate(ecg, 360, **options).times_s), options
+
+
+def test_readings_share_the_detectors_stages_and_find_the_same_beats(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    sizes = {"subjects": 2, "records": 2, "record_s": 60}
+    plan = Plan(
+        resolve({"data": "simulated", "studies": ["qrs_detection"], "quick": True, "simulation": sizes})
+    )
+    make_beats(plan)
+    notebook = vars(definitions(PAPERS["qrs_detection"]))
+    monkeypatch.setitem(notebook, "decompose", decompose := Mock(wraps=notebook["decompose"]))
+
+    def beats_at(*readings):
+        configs = [merged(plan.config, {"qrs_detection": reading}) for reading in readings]
+        loader = Loader(plan, "qrs_detection", configs, plan.inputs("qrs_detection"), notebook, tmp_path)
+        return [loader.inputs(c).databases[0].found["wavelet"]["sim02"].times_s.tolist() for c in configs]
+
+    readings = [{"m": 1}, {"m": 54}, {"m": 54, "drop_details": [1, 2, 6, 7]}]
+    together = beats_at(*readings)
+    calls_together = decompose.call_count
+    assert together == [beats_at(reading)[0] for reading in readings]
+    assert len({tuple(beats_s) for beats_s in together}) == 3
+    assert (decompose.call_count, notebook["decompose"]) == (4 * calls_together, decompose)
 
 
 def test_jungs_table2_is_converted_from_samples():

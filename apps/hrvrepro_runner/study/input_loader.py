@@ -1,6 +1,7 @@
 """Load the files that the beats jobs wrote, as the objects that studies work on."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from hrvrepro.cohorts import Cohort, Segment, assemble
 from hrvrepro.errors import InputError
+from hrvrepro.memory import remembered
 from hrvrepro.qrs.common import at_rate, each_by_stretch
 from hrvrepro.qrs.databases import Database
 from hrvrepro.signals import Beats, Recording
@@ -50,6 +52,17 @@ def _beats(record: Content) -> Beats:
     return Beats(np.asarray(record["times_s"], float), np.asarray(record["gaps_s"], float).reshape(-1, 2))
 
 
+@contextmanager
+def _keeping_last_results(definitions: dict[str, Any], names: Sequence[str]) -> Iterator[None]:
+    """For a while, these functions of a notebook do not repeat a call that they have just answered."""
+    functions = {name: definitions[name] for name in names if name in definitions}
+    definitions.update({name: remembered(1)(function) for name, function in functions.items()})
+    try:
+        yield
+    finally:
+        definitions.update(functions)
+
+
 class Loader:
     """One study's inputs at any of `configs`. `files` are the beats files, and all that is read of them."""
 
@@ -59,7 +72,7 @@ class Loader:
         study: str,
         configs: Sequence[Config],
         files: Sequence[str | Path],
-        definitions: Mapping[str, Any],
+        definitions: dict[str, Any],
         workdir: Path,
     ) -> None:
         self._plan, self._study, self._configs = plan, study, configs
@@ -126,7 +139,9 @@ class Loader:
         if not (key := self._own_key(config)) or not detection.source.has_ecg or content.get("absent"):
             return content
         rate_hz = config[self._study].get("fs_hz")
-        return self._once((detection.source.name, rate_hz), lambda: self._detect(content, rate_hz))[key]
+        stages = self._plan.papers[self._study].needs["own_detector"].get("stages", [])
+        with _keeping_last_results(self._definitions, stages):
+            return self._once((detection.source.name, rate_hz), lambda: self._detect(content, rate_hz))[key]
 
     def _cohorts(self, content: Content, rules: Config) -> list[Cohort]:
         segments = self._once(id(content), lambda: _segments(content, self._workdir))
