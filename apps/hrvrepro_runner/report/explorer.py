@@ -19,8 +19,8 @@ from hrvrepro_runner.report.sentences import Row, effect_text, support_by_value,
 
 def dotted(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings of a config's sections, by the keys that `--set` takes."""
-    sections = {name: own for name, own in settings.items() if isinstance(own, dict)}
-    return {f"{name}.{key}": value for name, own in sections.items() for key, value in own.items()}
+    sections = {name: section for name, section in settings.items() if isinstance(section, dict)}
+    return {f"{name}.{key}": value for name, section in sections.items() for key, value in section.items()}
 
 
 def _typed(value: Any) -> str:
@@ -117,8 +117,8 @@ def slider(table: Path, claims: Row, labels: Labels, commands: Commands) -> dict
     datasets = list(dict.fromkeys(row["dataset"] for row in rows))
     lines = sorted(dict.fromkeys((row["series"], row["metric"]) for row in rows), key=place)
     texts, setting = sorted(values, key=values.__getitem__), key if "." in key else f"{commands.study}.{key}"
-    own = commands.settings.get(setting)
-    distances = [abs(values[text] - own) if isinstance(own, int | float) else 0 for text in texts]
+    present = commands.settings.get(setting)
+    distances = [abs(values[text] - present) if isinstance(present, int | float) else 0 for text in texts]
     return {
         "label": label(key, labels),
         "values": texts,

@@ -65,7 +65,7 @@ def _metrics(table: pd.DataFrame, keys: list[str], labels: Labels, claims: Row) 
         needs_series = series in named_series and not shared_series
         return f"“{label(metric, labels)}”" + (f" of {label(series, labels)}" if needs_series else "")
 
-    swept = listed(f"“{label(key, labels)}”" for key in keys)
+    swept = listed(f"“{label(key, labels)}”" for key in keys) if len(keys) < 3 else f"{len(keys)} settings"
     is_ordered = len(keys) == 1 and pd.api.types.is_numeric_dtype(table[keys[0]])
     if is_ordered:
         opening = f"As {swept} goes from {table[keys[0]].min():g} to {table[keys[0]].max():g}"
@@ -99,7 +99,7 @@ def _verdicts(table: pd.DataFrame, claims: Mapping[str, Row]) -> Iterator[str]:
         return
     named = []
     for (_, metric), group in moved.groupby(["study", "metric"], sort=False):
-        places = [title(dataset) for dataset in group.dataset.unique() if dataset != "none"]
+        places = [title(dataset) for dataset in group.dataset.unique() if table.dataset.nunique() > 1]
         claim = claims[metric]["claim"] if metric in claims else metric
         named.append(f"“{claim}”" + (f" (on {listed(places)})" if places else ""))
     yield f"The verdict changes for {listed(named)}."

@@ -31,16 +31,15 @@ _PLAIN: dict[str, Any] = {"color": BLUE, "marker": ".", "markersize": 4}
 
 def sweep_labels(paper: Paper) -> Labels:
     """Words for a paper's metrics, settings and values."""
-    readings = {key: own["label"] for key, own in paper.published["readings"].items() if "label" in own}
     shared = {key: words for key, (words, _) in SHARED_CHOICES.items()}
-    return shared | readings | paper.published.get("labels", {})
+    return shared | paper.labels
 
 
 def _claim(rows: pd.DataFrame, paper: Paper) -> dict[str, Any]:
     """The entry in paper.yaml of the claim that these rows measure. A sweep may span several papers."""
     first = rows.iloc[0]
-    own = paper if first.study == paper.name else papers().get(first.study, paper)
-    return own.published["claims"].get(first.metric, {}) if first.series == "claim" else {}
+    source = paper if first.study == paper.name else papers().get(first.study, paper)
+    return source.published["claims"].get(first.metric, {}) if first.series == "claim" else {}
 
 
 def _factors(table: pd.DataFrame, others: list[str], extra: Labels) -> pd.DataFrame:
@@ -62,7 +61,7 @@ def _factors(table: pd.DataFrame, others: list[str], extra: Labels) -> pd.DataFr
 
 def _cues(factors: pd.DataFrame) -> tuple[dict[tuple[str, str], dict[str, Any]], bool]:
     """Each factor that varies gets one of colour, marker and dashes. Also says whether those suffice."""
-    levels = {name: [level for level in own.unique() if level] for name, own in factors.items()}
+    levels = {name: [level for level in column.unique() if level] for name, column in factors.items()}
     varied = sorted((name for name in levels if len(levels[name]) > 1), key=lambda name: -len(levels[name]))
     cues, suffice = {}, True
     for name, (cue, count) in zip(varied, _CUES.items(), strict=False):
@@ -100,11 +99,11 @@ def _generic(table: pd.DataFrame, keys: list[str], metrics: list[str], paper: Pa
     groups = [rows for metric in metrics for _, rows in table[table.metric == metric].groupby(kinds)]
     figure, panels = tiles(len(groups), 2 if len(groups) == 4 else _PANELS_ACROSS, height=2.3)
     for axes, rows in zip(panels, groups, strict=False):
-        for levels, own in factors.loc[rows.index].groupby(list(factors), sort=False):
-            style: dict[str, Any] = _PLAIN | {"markevery": 1 + len(own) // 15}
+        for levels, group in factors.loc[rows.index].groupby(list(factors), sort=False):
+            style: dict[str, Any] = _PLAIN | {"markevery": 1 + len(group) // 15}
             for pair in zip(factors, levels, strict=True):
                 style |= cues.get(pair, {})
-            at = x[own.index].sort_values(kind="stable") if numeric else x[own.index]
+            at = x[group.index].sort_values(kind="stable") if numeric else x[group.index]
             line = table.loc[at.index].reindex(columns=["value", "low", "high"]).astype(float)
             axes.plot(at, line.value, label=", ".join(filter(None, levels)), **style)
             if line.low.notna().any():
@@ -140,14 +139,14 @@ def _verdict_grid(table: pd.DataFrame, paper: Paper) -> Figures:
     claims = table[table.series == "claim"]
     claims = claims.assign(fs_hz=[value_label("fs_hz", rate) for rate in claims.fs_hz])
     # Files of beats have no detector or rate, so they would give the same cell thirty times.
-    varied = claims.groupby("dataset").filter(lambda own: own.groupby("metric").value.nunique().max() > 1)
+    varied = claims.groupby("dataset").filter(lambda group: group.groupby("metric").value.nunique().max() > 1)
     shown = claims if varied.empty else varied
     groups = list(shown.groupby(["dataset", "study", "metric"], sort=False))
     height = 1.1 + 0.18 * claims.detector.nunique()
     across = 3 if len(groups) > 4 and claims.fs_hz.nunique() < 5 else 2
     figure, panels = tiles(len(groups), across, height)
-    for axes, ((dataset, _, id), own) in zip(panels, groups, strict=False):
-        cells = own.assign(code=own.verdict.map(list(_VERDICTS).index))
+    for axes, ((dataset, _, id), group) in zip(panels, groups, strict=False):
+        cells = group.assign(code=group.verdict.map(list(_VERDICTS).index))
         codes, p_values = (
             cells.pivot_table(name, "detector", "fs_hz", sort=False, dropna=False)
             for name in ("code", "p_value")
@@ -158,7 +157,7 @@ def _verdict_grid(table: pd.DataFrame, paper: Paper) -> Figures:
         draw_cells(
             axes, codes, texts.to_numpy(), ListedColormap(list(_VERDICTS.values())), len(_VERDICTS) - 1
         )
-        heading = f"{short(title(str(dataset)))}: {_claim(own, paper).get('claim', id)}"
+        heading = f"{short(title(str(dataset)))}: {_claim(group, paper).get('claim', id)}"
         axes.set_title(textwrap.fill(heading, 78 // across), fontsize=8)
         axes.set(xlabel="ECG sampling rate (Hz)", ylabel="Detector")
     patches = [
@@ -176,7 +175,7 @@ def _verdict_grid(table: pd.DataFrame, paper: Paper) -> Figures:
 def _own_figures(name: str, table: pd.DataFrame, keys: list[str], paper: Paper) -> Figures:
     """Those made for a declared sweep, if the grid has its keys. figures.py may list `OPTIONAL_KEYS`."""
     declared = paper.published["sweeps"].get(name, {"grid": []})["grid"]
-    own_keys = {key for one in (declared if isinstance(declared, list) else [declared]) for key in one}
+    own_keys = {key for grid in (declared if isinstance(declared, list) else [declared]) for key in grid}
     if not set(keys) <= own_keys:
         return {}
     module = loading.figures(paper, loading.definitions(paper))
@@ -191,8 +190,8 @@ def _own_figures(name: str, table: pd.DataFrame, keys: list[str], paper: Paper) 
 
 def sweep_figures(name: str, table: pd.DataFrame, keys: list[str], plot: list[str], paper: Paper) -> Figures:
     """Each figure and its caption, by file name. There is always one named `sweep`."""
-    if not plot and "sweep" in (own := _own_figures(name, table, keys, paper)):
-        return own
+    if not plot and "sweep" in (figures := _own_figures(name, table, keys, paper)):
+        return figures
     measured = list(table.metric.unique())
     if unknown := [metric for metric in plot if metric not in measured]:
         raise InputError(
