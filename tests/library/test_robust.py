@@ -59,6 +59,27 @@ def test_finds_every_beat_and_no_other(case):
     assert found.gaps_s.tolist() == []
 
 
+@pytest.mark.parametrize("bpm", [45, 60, 130])
+@pytest.mark.parametrize("heights", [(1, 0.4), (1, 0.33), (1, 0.2), (1, 1, 0.25)], ids=str)
+def test_keeps_beats_of_alternating_height(bpm, heights):
+    true_s, _ = simulate(bpm, scatter=0.02)
+    gains = np.resize(heights, len(true_s))
+    ecg = sum(gain * clean_ecg(true_s[gains == gain], FS_HZ, 60) for gain in set(heights))
+    found = locate(ecg + noise_mv(len(ecg), FS_HZ, np.random.default_rng(0)), FS_HZ)
+    assert set(errors_s(true_s, found)) <= {true_s[-1]}
+    assert found.gaps_s.tolist() == []
+
+
+@pytest.mark.parametrize("qrs_s", [0.01, 0.024])
+@pytest.mark.parametrize(("bpm", "delay_s", "width_s"), [(90, 0.3, 0.03), (40, 0.59, 0.022)], ids=["T", "P"])
+def test_a_wave_midway_between_beats_is_no_small_beat(qrs_s, bpm, delay_s, width_s):
+    true_s = np.arange(0.5, 59, 60 / bpm)
+    lags_s = np.arange(60 * FS_HZ)[:, None] / FS_HZ - true_s
+    waves = np.exp(-0.5 * (lags_s / qrs_s) ** 2) + 0.2 * np.exp(-0.5 * ((lags_s - delay_s) / width_s) ** 2)
+    ecg = waves.sum(axis=1) + np.random.default_rng(0).normal(0, 0.01, len(waves))
+    assert errors_s(true_s, locate(ecg, FS_HZ)).tolist() == []
+
+
 @pytest.mark.parametrize(("gain", "offset"), [(-1, 0), (1e-9, 0), (1e12, 0), (1, 1e6), (-200, 1024)])
 def test_sign_gain_and_offset_change_nothing(gain, offset):
     _, ecg = simulate(ectopic=[False] * 6 + [True])

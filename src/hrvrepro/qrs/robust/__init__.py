@@ -1,6 +1,7 @@
 """Our R-peak detector: weigh every peak against its neighbours, then choose the likeliest sequence.
 
-    dropouts → filters → candidates → (context → evidence → rhythm, up to twice) → quality → marks → gaps
+    dropouts → filters → candidates → (context → evidence → rhythm, up to twice)
+    → alternans → quality → marks → gaps
 
 It looks ahead as well as back, so it suits recordings and not streams. docs/detector.md gives the reasons
 for each step.
@@ -10,7 +11,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from hrvrepro.qrs.robust import candidates, context, dropouts, filters, gaps, marks, quality, rhythm, weights
+from hrvrepro.qrs.robust import (
+    alternans,
+    candidates,
+    context,
+    dropouts,
+    filters,
+    gaps,
+    marks,
+    quality,
+    rhythm,
+    weights,
+)
 from hrvrepro.qrs.robust.filters import PAD, WORK_HZ
 from hrvrepro.qrs.robust.series import Singles
 from hrvrepro.signals import Beats, Bools, Floats, Ints
@@ -55,8 +67,11 @@ def _block_beats(slope: Singles, was_upright: bool | None) -> tuple[Floats, Bool
             return nothing
         if context.settled(found, known.beats, beats):
             break
+    trusted = known.trusted
+    if len(small := alternans.missed_beats(found, beats)):
+        beats, trusted = np.union1d(beats, small), np.union1d(trusted, small)
     positions, upright = marks.place(slope, found.at[beats], was_upright)
-    return (positions - PAD) / WORK_HZ, quality.genuine(found, beats, known.trusted), upright
+    return (positions - PAD) / WORK_HZ, quality.genuine(found, beats, trusted), upright
 
 
 def locate(ecg: np.ndarray, fs_hz: float) -> Beats:
