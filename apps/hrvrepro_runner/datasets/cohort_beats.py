@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from hrvrepro.errors import InputError
+from hrvrepro.heart_check import phase_warnings, rejections
 from hrvrepro.qrs import locate_beats
 from hrvrepro.signals import Beats, Recording, RRSeries
 from hrvrepro_runner.datasets import office, public
 from hrvrepro_runner.datasets.cohort_files import CohortFile, files_of_sheet
 from hrvrepro_runner.datasets.detectors import Detector
-from hrvrepro_runner.datasets.stored_beats import Excerpt, stored_series
+from hrvrepro_runner.datasets.stored_beats import Excerpt, series_of, stored_series
 from hrvrepro_runner.jobs.job import relative
 from hrvrepro_runner.plan.sources import SHEET, Detection
 from hrvrepro_runner.storage import digest_of
@@ -47,6 +48,15 @@ def _screened(file: CohortFile, row: Entry, excerpt: Excerpt, robust: Beats) -> 
     return row if screening.kind == "ecg" else row | {"warning": screening.warnings[0]}
 
 
+def _with_objections(row: Entry, content: Recording | RRSeries, rr: RRSeries) -> Entry:
+    """A sheet's row with what the heart check has against its phase. A warning flags it."""
+    span_s = row["start_s"], row["end_s"]
+    if row.get("error"):
+        return row | {"error": " ".join([row["error"], *rejections(content, *span_s)])}
+    warnings = filter(None, [row.get("warning"), *phase_warnings(content, rr, *span_s)])
+    return row | {"warning": " ".join(warnings)}
+
+
 def _series(rr: RRSeries) -> Entry:
     span = {"start_s": max(0.0, rr.start_s), "end_s": float(rr.times_s[-1])}
     return {"fs_hz": None} | span | stored_series(rr)
@@ -58,17 +68,20 @@ def _recording(file: CohortFile, locate: Detector | None, rate_hz: float | None)
     entry |= {"digest": file.digest(), "fs_hz": None, "rows": file.rows}
     try:
         content = file.read()
-        if forced := [note for note in content.notes if note.startswith("Warning:")]:
-            entry["rows"] = [row | {"warning": forced[0]} for row in entry["rows"]]
-        if not isinstance(content, Recording):
-            return entry | _series(content)
-        as_recorded = Excerpt.of(content, entry["rows"], None)
-        robust = locate_beats(as_recorded.ecg, as_recorded.fs_hz)
-        entry["rows"] = [_screened(file, row, as_recorded, robust) for row in entry["rows"]]
-        excerpt = Excerpt.of(content, entry["rows"], rate_hz)
-        return entry | excerpt.stored(locate(excerpt.ecg, excerpt.fs_hz) if locate else Beats(np.empty(0)))
+        if isinstance(content, Recording):
+            as_recorded = Excerpt.of(content, entry["rows"], None)
+            robust = locate_beats(as_recorded.ecg, as_recorded.fs_hz)
+            entry["rows"] = [_screened(file, row, as_recorded, robust) for row in entry["rows"]]
+            excerpt = Excerpt.of(content, entry["rows"], rate_hz)
+            entry |= excerpt.stored(locate(excerpt.ecg, excerpt.fs_hz) if locate else Beats(np.empty(0)))
+        else:
+            entry |= _series(content)
     except InputError as error:
         return entry | {"error": file.refusal(error)}
+    if file.reader == "toolkit":
+        rr = series_of(entry)
+        entry["rows"] = [_with_objections(row, content, rr) for row in entry["rows"]]
+    return entry
 
 
 def _with_both_heartbeats(entries: list[Entry]) -> None:
