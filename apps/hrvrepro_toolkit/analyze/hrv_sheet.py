@@ -297,6 +297,10 @@ def hrv_sheet(
 ) -> Figure:
     """One A4 page: ECG with beats, tachogram, time-frequency map, stress index, spectra and main numbers.
 
+    The map is a smoothed pseudo Wigner-Ville distribution of the series at 2 Hz, less its trend below
+    0.02 Hz, with a 32 s time window and a 64 s lag window. It is grey in gaps and in stretches under 60 s.
+    Above 6,000 intervals, each trace shows the median and range in short spans of time.
+
     Parameters
     ----------
     rr

@@ -1,6 +1,6 @@
 """Fit the detector's weights as a conditional random field: make the true beats the likeliest sequence.
 
-Detection never imports this module. docs/detector.md shows the call that made weights.json.
+Detection never imports this module. `python -m benchmarks.train_detector` makes weights.json with it.
 """
 
 from collections.abc import Sequence
