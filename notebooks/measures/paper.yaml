@@ -72,9 +72,9 @@ tables:
 figures:
   tachograms: The intervals of each recording before any correction, with the doubtful recordings first. Any further
     pages follow the other figures.
-  paired: Each subject's values, joined by a line. Black bars are medians, and hollow marks are flagged recordings.
+  paired: Each subject's values, joined by a line. The median and the quartiles stand over them.
   effects: Each condition against rest, with 95% intervals. Filled marks have p below 0.05 after Holm's adjustment.
-  groups: Each group's values in each condition. Black bars are medians, and hollow marks are flagged recordings.
+  groups: Each group's values in each condition. Black marks are the median and the quartiles.
 
 sweeps:
   preprocessing:

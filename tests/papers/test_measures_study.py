@@ -13,11 +13,11 @@ from hrvrepro import InputError, RRSeries, Settings, analyze_file, read, simulat
 from hrvrepro import study_settings as settings
 from hrvrepro.cohorts import Segment, assemble
 from hrvrepro.hrv.measure_names import SECTIONS
+from hrvrepro_runner import Inputs, Sheet
 from hrvrepro_runner.cli.main import main
 from hrvrepro_runner.plan.config import resolve
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.study import definitions as loading
-from hrvrepro_runner.study.inputs import Inputs, Sheet
 from hrvrepro_runner.study.papers import papers
 from hrvrepro_toolkit.sample_sheet.sheet import read_sheet
 
@@ -63,8 +63,8 @@ def results(cohort):
     return study.measure_sheet(cohort, chosen())
 
 
-def test_the_defaults_and_bounds_are_those_of_analyze():
-    assert study.analyze_options(chosen()) == Settings()
+def test_the_defaults_and_bounds_are_those_of_analyze(results):
+    assert json.loads(results.table.settings[0]) == json.loads(json.dumps(asdict(Settings())))
     assert chosen().detector == "robust"
     measures = {key for name, section in SECTIONS.items() if name != "Recording" for key in section}
     assert set(PAPER.published["settings"]["compared"]["items"]["enum"]) == measures
@@ -89,9 +89,11 @@ def test_a_row_is_what_analyze_prints(tmp_path, capsys):
     for key, value in printed.items():
         if isinstance(value, dict):
             assert json.loads(row[key]) == value
+        elif isinstance(value, list):
+            assert row[key] == " | ".join(value), key
         else:
-            assert pd.isna(row[key]) if value is None else row[key] == study.flat(value), key
-    assert not any(len(phase.source.recording.ecg) for phase in found.phases)
+            assert pd.isna(row[key]) if value is None else row[key] == value, key
+    assert not any(len(recording._phase.source.recording.ecg) for recording in found.recordings)
 
 
 def test_changes_from_rest_agree_with_scipy(results):
@@ -156,18 +158,21 @@ def files(tmp_path):
 def test_a_bad_recording_costs_its_own_row(files):
     lines = ["a,rest,good.txt,0,60,,,5", "a,task,good.txt,900,960", "b,rest,junk.txt", "b,task,spiked.txt"]
     lines += ["c,rest,rat.txt", "d,rest,rat.txt,,,,yes"]
-    found = study.measure_sheet(sheet_of(files, lines, HEADER + ",force,quality"), chosen())
+    sheet = sheet_of(files, lines, HEADER + ",force,quality")
+    found = study.measure_sheet(sheet, chosen())
     table = found.table
     assert table.quality.tolist() == ["good", "left out", "left out", "flagged", "left out", "flagged"]
     causes = ["", "nothing was recorded", "junk.txt", "RMSSD", "faster than a human", "--force"]
     assert all(cause in reason for cause, reason in zip(causes, table.reason, strict=True))
     assert table.sheet_quality[0] == "5"
     assert "--rest" not in json.loads(table.withheld[3])["i_time"]
-    lost = [(row["subject"], row.get("condition")) for row in study.left_out(found, "s")]
+    lost = [(row["subject"], row.get("condition")) for row in sheet.left_out(found.recordings)]
     assert lost == [("a", "task"), ("b", "rest"), ("c", None)]
-    titles = [axes.get_title("left") for axes in next(draw.tachograms(found)).axes]
+    titles = [axes.get_title("left") for axes in next(draw.tachograms(table, found.recordings)).axes]
     assert ["flagged" in title for title in titles] == [True] * 2 + [False] * 4
     assert titles[-1] == "a, rest"
+    with pytest.raises(InputError, match=r"b, rest has no beats: .*junk\.txt"):
+        found.recordings[2].measures(chosen())
 
 
 def test_flagged_recordings_can_be_excluded(files):
@@ -204,19 +209,24 @@ def test_flags_are_those_of_the_other_studies(tmp_path, every):
     ids=["one recording", "nothing readable", "no rest", "one pair", "one interval"],
 )
 def test_sparse_sheets(files, results, lines, caution):
-    own = chosen(measures__compared=["rmssd_ms", "lf_ms2"])
-    found = study.measure_sheet(sheet := sheet_of(files, lines), own)
-    changes, differences = study.against_rest(found, own), study.between_groups(found, own)
-    assert list(found.table) == list(results.table)
-    assert caution in " ".join(study.cautions(found, changes, differences, "rest"))
-    study.summarise(Inputs([], [], sheet=sheet), own, {})
-    figures = [*draw.tachograms(found), draw.paired(found, own), draw.groups(found, own)]
-    for figure in (*figures, draw.effects(changes)):
+    settings = chosen(measures__compared=["rmssd_ms", "lf_ms2"])
+    result = study.analyse(Inputs([], [], sheet=sheet_of(files, lines)), settings, {})
+    measured = result.measured
+    assert list(measured.table) == list(results.table)
+    assert caution in " ".join(result.cautions)
+    assert set(study.sweep_metrics(result, settings).metric) >= {"rmssd_ms", "lf_ms2"}
+    shown = result.values, study.flags(measured), measured.rest
+    for figure in (
+        *draw.tachograms(measured.table, measured.recordings),
+        draw.paired(*shown),
+        draw.groups(*shown, study.groups_of(measured)),
+        draw.effects(result.against_rest),
+    ):
         figure.draw_without_rendering()
 
 
 def test_every_recording_has_a_tachogram(results):
-    pages = list(draw.tachograms(results))
+    pages = list(draw.tachograms(results.table, results.recordings))
     assert len(pages) > 1
     assert sum(bool(axes.lines) for page in pages for axes in page.axes) == len(results.table)
 

@@ -2,27 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from hrvrepro.cohorts import Cohort
 from hrvrepro.qrs.databases import Database
-
-if TYPE_CHECKING:
-    from hrvrepro_toolkit.sample_sheet.rows import SheetRow
+from hrvrepro_runner.study.sheet import Sheet
 
 # The content of a paper.yaml.
 Published = Mapping[str, Any]
-
-
-@dataclass(frozen=True, eq=False)
-class Sheet:
-    """A sample sheet's rows in order, for a study that reads their files itself."""
-
-    name: str
-    simulated: bool
-    folder: Path
-    rows: list["SheetRow"]
 
 
 @dataclass(frozen=True, eq=False)
