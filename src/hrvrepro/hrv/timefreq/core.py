@@ -22,10 +22,13 @@ def analytic_signal(x: Floats) -> Complexes:
 def lag_products(z: NDArray, lags: Ints) -> NDArray:
     """z[n + ⌈τ/2⌉]·z*[n − ⌊τ/2⌋] for each lag and sample, with z zero outside the record."""
     margin = int(lags[-1] + 1) // 2
-    shifted = sliding_window_view(np.pad(z, margin), len(z))
-    products = shifted[margin + (lags + 1) // 2]
-    products *= shifted[margin - lags // 2].conj()
-    return products
+    padded = np.pad(z, margin)
+    later = sliding_window_view(padded, len(z))[margin:]
+    earlier = sliding_window_view(padded.conj(), len(z))[margin::-1]
+    # The even lags use every row once, so the rows need not be picked and copied.
+    if np.array_equal(lags, 2 * np.arange(margin + 1)):
+        return later * earlier
+    return later[(lags + 1) // 2] * earlier[lags // 2]
 
 
 def local_autocorrelation(z: Complexes, lags: Ints, weights: Floats) -> Complexes:
