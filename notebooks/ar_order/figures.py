@@ -53,11 +53,14 @@ def construction(measured: Measured[Any]) -> Figure:
         "(c) Filtered" if is_filtered else "(c) Not filtered": (times_s, series.filtered_ms),
     }
     figure, panels = plots.grid(3, height=1.4, sharex=True, sharey=True)
+    for axes, before in zip(panels[1:, 0], rows.values(), strict=False):
+        axes.plot(*before, color=plots.ORANGE, linewidth=1.2, label="the panel above")
     for axes, (heading, points) in zip(panels[:, 0], rows.items(), strict=True):
-        axes.plot(*points, ".-", color=plots.BLACK, markersize=3, linewidth=0.7)
+        axes.plot(*points, ".-", color=plots.BLACK, markersize=2.5, linewidth=0.6)
         axes.set_title(heading, loc="left")
         axes.set_ylabel("RR (ms)")
     axes.set_xlabel("Time (s)")
+    plots.shared_legend(figure)
     return figure
 
 
@@ -71,7 +74,7 @@ def _spectra(axes: Axes, fit: Any, rules: Iterable[str], heading: str) -> None:
     axes.set_title(heading, pad=17)
     # One sharp peak would flatten all others on a linear axis.
     if (top := axes.dataLim.y1) > 0:
-        axes.set_ylim(max(axes.dataLim.y0, top / 1e5) / 1.5, 4 * top)
+        axes.set_ylim(max(axes.dataLim.y0, top / 1e5) / 1.5, 6 * top)
         plots.plain_log(axes)
     plots.mark_bands(axes, {band: hrv.BANDS_HZ[band] for band in ("lf", "hf")})
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, borderaxespad=0, fontsize=7.5)
@@ -91,10 +94,14 @@ def lengths(measured: Measured[Any], by_length: dict[Subject, list[Any]]) -> Fig
     subject = next((subject for subject in ranked if by_length.get(subject)), ranked[0])
     fits = by_length.get(subject) or [measured.results[subject]]
     note = "" if by_length.get(subject) else " (no recording holds every length)"
-    figure, panels = plots.grid(len(fits), height=2.1)
+    figure, panels = plots.grid(len(fits), height=2.1, sharex=True)
     for axes, fit in zip(panels[:, 0], fits, strict=True):
         rr = fit.series.rr
         _spectra(axes, fit, NAMES, f"{plots.who(subject)}: {rr.duration_s:.0f} s, N = {len(rr)}{note}")
+        axes.label_outer()
+    limits = [limit for axes in figure.axes for limit in axes.get_ylim()]
+    for axes in figure.axes:
+        axes.set_ylim(min(limits), max(limits))
     return figure
 
 
@@ -117,7 +124,19 @@ _PREFILTERS = {"none": "No low-pass", "once": "Low-pass run once", "zero_phase":
 _OF_PEOPLE = {"order": "Order", "lf_pct": "LF (%)", "hf_lf": "HF/LF"}
 
 
-def _by_length(rows: dict[str, pd.DataFrame]) -> Figure:
+def _line(axes: Axes, points: pd.DataFrame, x: str, **look: Any) -> None:
+    """A median over subjects has its 95% interval as a band."""
+    has_interval = "low" in points and points.low.notna().any()
+    plots.draw_lines(axes, points, x, "value", ("low", "high") if has_interval else None, **look)
+
+
+def _finish(axes: Axes, printed: float, name: str) -> None:
+    axes.axvline(printed, color=plots.GREY, linestyle=":", linewidth=0.8, label=name)
+    axes.update_datalim([(printed, 0)])
+    axes.autoscale_view()
+
+
+def _by_length(rows: dict[str, pd.DataFrame], printed_s: float) -> Figure:
     """A row of panels for each entry, a column for each low-pass filter, and a line for each rule."""
     swept = set(pd.concat(rows.values()).prefilter)
     prefilters = [name for name in _PREFILTERS if name in swept]
@@ -125,50 +144,53 @@ def _by_length(rows: dict[str, pd.DataFrame]) -> Figure:
     figure, panels = plots.matrix(list(rows), headings, "Length asked for (s)")
     for row, points in zip(panels, rows.values(), strict=True):
         for axes, prefilter in zip(row, prefilters, strict=True):
+            labels = {"xlabel": axes.get_xlabel(), "ylabel": axes.get_ylabel()}
             for rule, name in NAMES.items():
                 line = points[(points.prefilter == prefilter) & (points.series == rule)]
-                line = line.sort_values("length_s")
-                axes.plot(line.length_s, line.value, ls=DASHES[rule], marker=".", c=COLOURS[rule], label=name)
+                _line(axes, line, "length_s", color=COLOURS[rule], linestyle=DASHES[rule], label=name)
+            _finish(axes, printed_s, "the paper's length")
+            axes.set(**labels)
     plots.shared_legend(figure)
     return figure
 
 
-def _by_order(cells: list[tuple[str, str, pd.DataFrame]]) -> Figure:
+def _by_order(cells: list[tuple[str, str, pd.DataFrame]], printed_order: int) -> Figure:
     figure, panels = plots.tiles(len(cells), 4 if len(cells) % 4 == 0 else 3, height=2.0)
     for axes, (heading, label, points) in zip(panels, cells, strict=True):
         # These three looks are not those of the rules.
         for look, (prefilter, name) in zip((3, 5, 6), _PREFILTERS.items(), strict=True):
-            line = points[points.prefilter == prefilter].sort_values("fixed_order")
-            if len(line):
-                axes.plot(line.fixed_order, line.value, markersize=3, label=name, **plots.look(look))
+            line = points[points.prefilter == prefilter]
+            _line(axes, line, "fixed_order", markersize=3, markeredgewidth=0, label=name, **plots.look(look))
+        _finish(axes, printed_order, "the paper's fixed order")
         axes.set(title=plots.short(heading, 18), xlabel="AR order", ylabel=label)
     plots.shared_legend(figure)
     return figure
 
 
-def _length_figures(table: pd.DataFrame) -> plots.Figures:
+def _length_figures(table: pd.DataFrame, printed_s: float) -> plots.Figures:
     errors = table[table.dataset == _KNOWN]
     rows = {label: errors[errors.metric == metric] for metric, label in _ERRORS.items()}
     caption = "Each order rule's mean errors against record length, on simulated RR with a known spectrum."
-    figures = {"sweep": (_by_length(rows), caption)}
+    figures = {"sweep": (_by_length(rows, printed_s), caption)}
     cohorts = plots.by_dataset(table[table.dataset != _KNOWN])
     for stem, metric, words in (("chosen_orders", "order", "order"), ("lf_shares", "lf_pct", "LF share")):
         rows = {
             f"{_OF_PEOPLE[metric]} in {name}": points[points.metric == metric] for name, points in cohorts
         }
-        caption = f"Each rule's median {words} against record length. A shorter recording is used whole."
-        figures[stem] = (_by_length(rows), caption)
+        caption = f"Each rule's median {words} against record length, with its 95% interval."
+        caption += " A shorter recording is used whole."
+        figures[stem] = (_by_length(rows, printed_s), caption)
     return figures
 
 
-def _order_figures(table: pd.DataFrame) -> plots.Figures:
+def _order_figures(table: pd.DataFrame, printed_order: int) -> plots.Figures:
     errors = table[table.dataset == _KNOWN]
     cells = [("Known spectrum", label, errors[errors.metric == metric]) for metric, label in _ERRORS.items()]
     for metric in ("lf_pct", "hf_lf"):
         for name, points in plots.by_dataset(table[table.dataset != _KNOWN]):
             cells.append((name, _OF_PEOPLE[metric], points[points.metric == metric]))
-    caption = "The effect of the AR order: mean errors on a known spectrum, and medians over subjects."
-    return {"orders": (_by_order(cells), caption)}
+    caption = "By AR order: mean errors on a known spectrum, and subjects' medians with 95% intervals."
+    return {"orders": (_by_order(cells, printed_order), caption)}
 
 
 def sweep_ar_spectra(table: pd.DataFrame, paper: Published) -> plots.Figures:
@@ -177,4 +199,5 @@ def sweep_ar_spectra(table: pd.DataFrame, paper: Published) -> plots.Figures:
     by_order = table[table.fixed_order.notna() & table.length_s.isna() & (table.series == "fixed")]
     if by_length.empty or by_order.empty:
         return {}
-    return _length_figures(by_length) | _order_figures(by_order)
+    printed_order = paper["claims"]["fixed_order"]["published"]
+    return _length_figures(by_length, paper["length_s"]) | _order_figures(by_order, printed_order)

@@ -14,14 +14,20 @@ from hrvrepro import Floats, hrv, plots
 from hrvrepro_runner import Published
 
 Slices = dict[str, tuple[Floats, Floats]]
+_HEADINGS = {
+    "x1": "(a) A rhythm whose frequency swings",
+    "x2": "(b) A short burst",
+    "x3": "(c) A slow and a fast rhythm together",
+}
 # The part of x3 that is magnified. It holds both components and the space between them.
 _BOX_S, _BOX_HZ = (150, 200), (0.09, 0.26)
 
 
 def signals(by_name: dict[str, Floats]) -> Figure:
-    figure, panels = plots.grid(len(by_name), height=1.4)
+    figure, panels = plots.grid(len(by_name), height=1.5)
     for axes, (name, x) in zip(panels[:, 0], by_name.items(), strict=True):
         axes.plot(x, color=plots.BLACK, linewidth=0.6)
+        axes.set_title(_HEADINGS.get(name, name), loc="left")
         axes.set(xlabel="Time (s)", ylabel=f"{name} (a.u.)", xlim=(0, len(x)))
     figure.align_ylabels()
     return figure
@@ -52,7 +58,8 @@ def maps(distributions: dict[str, dict[str, hrv.TimeFrequency]], methods: Sequen
             axes.tick_params(labelleft=axes is overviews[0])
         overviews[0].set_ylabel("Frequency (Hz)")
         (left, right), (bottom, top) = _BOX_S, _BOX_HZ
-        axes.add_patch(Rectangle((left, bottom), right - left, top - bottom, fill=False, linewidth=0.6))
+        box = Rectangle((left, bottom), right - left, top - bottom, fill=False, ec=plots.BLACK, lw=0.6)
+        axes.add_patch(box)
         image = _draw_map(magnified, distribution, distribution.power)
         magnified.set(title="The box, magnified", xlim=_BOX_S, ylim=_BOX_HZ, yticks=[0.1, 0.15, 0.2, 0.25])
     for axes in panels[-1]:
@@ -77,7 +84,8 @@ def _slices(slices: Slices, widths: pd.Series, label: str, unit: str) -> Figure:
 def frequency_slices(slices: Slices, measures: pd.DataFrame, printed_hz: float) -> Figure:
     figure = _slices(slices, measures.set_index("method").width_hz, "Frequency", "Hz")
     for axes in figure.axes:
-        axes.axvline(printed_hz, color=plots.RED, linestyle=":")
+        axes.axvline(printed_hz, color=plots.RED, linestyle=":", label=f"printed peak, {printed_hz} Hz")
+    plots.shared_legend(figure)
     return figure
 
 
@@ -85,7 +93,9 @@ def time_slices(slices: Slices, measures: pd.DataFrame, x2: Floats) -> Figure:
     figure = _slices(slices, measures.set_index("method").width_s, "Time", "s")
     power = np.abs(signal.hilbert(x2)) ** 2
     for axes in figure.axes:
-        axes.fill_between(np.arange(len(x2)), power / power.max(), color=plots.GREY, alpha=0.25, linewidth=0)
+        shade = axes.fill_between(np.arange(len(x2)), power / power.max(), color=plots.GREY, alpha=0.25, lw=0)
+        shade.set_label("the signal's true power")
+    plots.shared_legend(figure)
     return figure
 
 

@@ -127,8 +127,8 @@ figures:
   fig08: Fig. 8. The four compared distributions of each signal. Red is positive power. Blue marks where the power
     swings below zero, as cross-terms do. The last column magnifies the box, and shows each value as it is.
   other_kernels: The three distributions that the paper lists and does not compare, drawn as in Fig. 8.
-  fig09: Fig. 9. The slice of x1 at 64 s. The dotted line is the printed peak.
-  fig10: Fig. 10. The slice of x2 at 0.25 Hz. The grey curve is the signal's true power.
+  fig09: Fig. 9. The slice of x1 at 64 s.
+  fig10: Fig. 10. The slice of x2 at 0.25 Hz.
 
 sweeps:
   cross_terms:
