@@ -12,7 +12,8 @@ MIN_FS_HZ = 40.0
 MAX_FS_HZ = 1e6
 MAX_COLUMNS = 2000  # of a table, or channels of a binary file
 MAX_HEADER_BYTES = 10**7  # of a WFDB header or a JSON sidecar
-MAX_CELLS = 30_000_000  # of a workbook's sheet, counting the empty ones above and left of the last
+MAX_CELLS = 30_000_000  # of all a workbook's sheets, counting the empty ones above and left of the last
+MAX_WORKBOOK_TEXT = 2 * 10**8  # bytes in all its cells, of which many may show one stored text
 MAX_FIT_BYTES = 10**8
 MAX_UNPACKED_RATIO = 100  # of a compressed file or a workbook
 FREE_UNPACKED_BYTES = 5 * 10**7  # allowed whatever the ratio
@@ -46,6 +47,22 @@ def check_columns(n_columns: int) -> None:
         raise InputError(
             f"has {n_columns:,} columns or channels; the limit is {MAX_COLUMNS:,}. "
             "Keep only the signal and its times, with one sample or beat a row."
+        )
+
+
+def check_workbook(n_cells: int, n_columns: int, n_text_bytes: int = 0) -> None:
+    """The counts are of all sheets so far."""
+    check_columns(n_columns)
+    remedy = "Save the one table that is needed as a workbook of its own, or as CSV."
+    if n_cells > MAX_CELLS:
+        raise InputError(
+            f"has {n_cells:,} cells or more on its sheets, counting the empty ones above and left of the "
+            f"last; the limit is {MAX_CELLS:,}. {remedy}"
+        )
+    if n_text_bytes > MAX_WORKBOOK_TEXT:
+        raise InputError(
+            f"has {n_text_bytes / 1e6:,.0f} MB of text or more in its cells; "
+            f"the limit is {MAX_WORKBOOK_TEXT / 1e6:,.0f} MB. {remedy}"
         )
 
 

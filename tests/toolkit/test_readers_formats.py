@@ -4,7 +4,6 @@ import bz2
 import gzip
 import json
 import lzma
-import struct
 import zipfile
 from datetime import date, datetime, time, timedelta
 
@@ -14,7 +13,7 @@ import numpy as np
 import openpyxl
 import pytest
 import wfdb
-from fitdecode.utils import compute_crc
+from file_writers import fit_file, write_book
 from scipy.io import savemat
 
 from hrvrepro import read
@@ -22,6 +21,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.simulate.ecg import clean_ecg
 from hrvrepro_toolkit import limits
 from hrvrepro_toolkit.readers import source_files, workbook_rows
+from hrvrepro_toolkit.sample_sheet.sheet import read_sheet
 
 RR = np.random.default_rng(5).integers(720, 880, 120)
 BEATS = np.cumsum(RR) / 1000
@@ -29,17 +29,6 @@ ECG = np.round(clean_ecg(BEATS, 250, 8), 3)
 RESP = np.round(np.sin(np.arange(2000) / 150), 3)
 START = datetime(2024, 3, 14, 23, 59, 30)
 RR_TEXT = "".join(f"{rr}\n" for rr in RR).encode()
-
-
-def write_book(path, *sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for rows in sheets:
-        sheet = book.create_sheet()
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 def test_a_workbook_with_dates_and_a_sheet_of_remarks(tmp_path):
@@ -152,19 +141,6 @@ def test_a_bids_sidecar_is_inherited(tmp_path):
 def test_bids_faults(tmp_path, about, message):
     with pytest.raises(InputError, match=message):
         read(write_bids(tmp_path, about)[0])
-
-
-def fit_file(messages):
-    """Each message is its global number and its fields: number, struct code and values."""
-    body = b""
-    for number, *parts in messages:
-        body += struct.pack("<BBBHB", 0x40, 0, 0, number, len(parts))
-        packed = [struct.pack(f"<{len(values)}{code}", *values) for _, code, values in parts]
-        for (field, code, _), data in zip(parts, packed, strict=True):
-            body += bytes([field, len(data), {"H": 0x84, "I": 0x86}[code]])
-        body += b"\0" + b"".join(packed)
-    content = struct.pack("<BBHI4s", 12, 16, 2100, len(body), b".FIT") + body
-    return content + struct.pack("<H", compute_crc(content))
 
 
 def activity(every_s=1, silent=range(0), zone_s=7200):
@@ -381,3 +357,75 @@ def test_one_far_off_cell_is_refused(tmp_path, cell, message):
     book.save(tmp_path / "a.xlsx")
     with pytest.raises(InputError, match=f"{message}.*the limit is"):
         read(tmp_path / "a.xlsx")
+
+
+def test_the_limits_hold_for_a_whole_workbook(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CELLS", 1000)
+    write_book(tmp_path / "sheets.xlsx", *[[[1] * 20] * 20] * 3)
+    with zipfile.ZipFile(tmp_path / "text.xlsx", "w") as archive:
+        archive.writestr("xl/workbook.xml", "")
+        archive.writestr("xl/sharedStrings.xml", f"<si/><si><t>{'a' * 10**6}</t></si>")
+        archive.writestr("xl/worksheets/sheet1.xml", '<c r="A1" t="s"><v>1</v></c>' * 300)
+    for name, message in (("sheets.xlsx", "1,200 cells"), ("text.xlsx", "MB of text")):
+        for reader in (read, read_sheet):
+            with pytest.raises(InputError, match=f"{message}.*the limit is"):
+                reader(tmp_path / name)
+
+
+def stored_beats(ticks, first_s):
+    """A message that ties the counter to the clock, then 12 bits of each later beat, eight to a message."""
+    yield 132, (253, "I", [first_s]), (0, "H", [0]), (9, "I", ticks[:1]), (6, "B", [75])
+    for i in range(1, len(ticks), 8):
+        eight = ticks[i : i + 8]
+        bits = sum(tick % 4096 << 12 * place for place, tick in enumerate(eight))
+        yield (
+            132,
+            (6, "B", [75] * len(eight) + [255] * (8 - len(eight))),
+            (10, "s", bits.to_bytes(12, "little")),
+        )
+
+
+def test_beats_that_a_strap_has_stored(tmp_path):
+    ticks = (np.cumsum(RR) + 5_000_123).tolist()
+    later_s = 10**9 + round((ticks[70] - ticks[0]) / 1024)
+    messages = [*stored_beats(ticks[:60], 10**9), *stored_beats(ticks[70:], later_s)]
+    (tmp_path / "a.fit").write_bytes(fit_file(messages))
+    series = read(tmp_path / "a.fit")
+    assert series.rr_ms == pytest.approx(np.r_[RR[1:60], RR[71:]] / 1.024)
+    assert np.flatnonzero(series.after_gap).tolist() == [59]
+
+    (tmp_path / "a.fit").write_bytes(fit_file([(78, (0, "H", [800, 810, 790])), *messages]))
+    assert "Caution: its hr messages hold" in str(read(tmp_path / "a.fit").notes)
+    assert len(read(tmp_path / "a.fit", channel="hr")) == len(series)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "a 1 250 2000 0:0:0 0/0/0\nmy.ecg.1 16 1000/mV 16 0 0 0 0 II",
+        "a 1 250 0\nmy.ecg.1 16 1000/mV 16 0 0 0 0 II",
+        "# first\n\na.1 1 2.5e2/1000(7)\n\tmy.ecg.1\t16x1:0+0 1E3(0)/µV 16 0 0 0 0 lead II",
+        "a 1 250 2000 05-Feb-2020 25:00:00.1234567\nmy.ecg.1 16 1000",
+        "a 2\nmy.ecg.1 16 1000 16 0 0 0 0 ECG\n~ 0 200 12 0 0 0 0 unused",
+    ],
+)
+def test_legal_wfdb_headers(tmp_path, header):
+    np.rint(ECG * 1000).astype("<i2").tofile(tmp_path / "my.ecg.1")
+    (tmp_path / "a.hea").write_text(header, "utf-8")
+    recording = read(tmp_path / "a.hea")
+    assert (recording.fs_hz, recording.clock) == (250, None)
+    assert recording.ecg == pytest.approx(ECG)
+    assert set(source_files(tmp_path / "a.hea")) == set(tmp_path.iterdir())
+
+
+def test_an_annotator_of_any_name_that_marks_two_leads(tmp_path):
+    (tmp_path / "a.hea").write_text("a 0 1000\n")
+    (tmp_path / "a.txt").write_bytes(RR_TEXT + b"\0\0")
+    samples = np.column_stack([np.cumsum(RR), np.cumsum(RR) + np.arange(len(RR)) % 9 + 1]).ravel()
+    wfdb.wrann(
+        "a", "mine", samples, ["N"] * len(samples), chan=np.arange(len(samples)) % 2, write_dir=str(tmp_path)
+    )
+    for name in ("a.hea", "a.mine"):
+        assert read(tmp_path / name).rr_ms.tolist() == RR[1:].tolist()
+        assert read(tmp_path / name, channel=2).rr_ms.tolist() == np.diff(samples[1::2]).tolist()
+        assert {path.name for path in source_files(tmp_path / name)} == {"a.hea", "a.mine"}

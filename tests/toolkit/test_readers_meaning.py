@@ -344,3 +344,31 @@ def test_row_numbers_or_a_clock_alone_are_refused_with_no_advice_to_take_them_as
     with pytest.raises(InputError, match="row numbers, and no signal") as refusal:
         read(path)
     assert "--kind" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("first", [0, 70])
+def test_a_late_packet_hides_no_dropout(load, first):
+    rows = np.arange(len(RR))
+    stamps = BEATS + 6 * np.isin(rows, range(first, first + 4)) + 2 * (rows >= 150)
+    series = load("time,RR", zip(stamps, RR, strict=True))
+    assert (series.rr_ms.tolist(), np.flatnonzero(series.after_gap).tolist()) == (RR.tolist(), [150])
+
+
+def test_a_column_of_trials_is_no_clock(load):
+    assert load("RR,trial", [(rr, i // 30) for i, rr in enumerate(RR)]).times_s == pytest.approx(BEATS)
+
+
+def test_a_header_above_many_notes(load):
+    rows = [
+        f"{t:.3f} {120 + i % 5} {rr / 1000} {60 + i % 3}"
+        for i, (t, rr) in enumerate(zip(BEATS, RR, strict=True))
+    ]
+    rows.insert(100, f"{BEATS[99]:.3f} [Marker] stands up")
+    series = load("Time SYS IBI SV\ns mmHg s ml", [*["0.000 [Setup] finger cuff"] * 30, *rows])
+    assert (series.rr_ms.tolist(), series.n_gaps) == (RR.tolist(), 0)
+
+
+@pytest.mark.parametrize("header", ["0,1,2", "1,2,3", '"","x"'])
+def test_numbers_or_x_as_the_names_of_columns(load, header):
+    rows = [(i + 1, rr / 1000, 5)[: header.count(",") + 1] for i, rr in enumerate(RR)]
+    assert load(header, rows, channel=2).times_s == pytest.approx(BEATS)

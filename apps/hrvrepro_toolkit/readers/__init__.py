@@ -21,14 +21,13 @@ from hrvrepro_toolkit.readers.formats.edf import read_edf
 from hrvrepro_toolkit.readers.formats.fit import read_fit
 from hrvrepro_toolkit.readers.formats.foreign import refuse_foreign
 from hrvrepro_toolkit.readers.formats.matlab import is_old_mat, read_mat
-from hrvrepro_toolkit.readers.formats.physionet import (
+from hrvrepro_toolkit.readers.formats.wfdb_annotations import (
     annotation_files,
-    header_of,
     is_annotation_file,
     read_annotations,
-    read_wfdb,
-    record_files,
 )
+from hrvrepro_toolkit.readers.formats.wfdb_header import header_of, record_files
+from hrvrepro_toolkit.readers.formats.wfdb_signals import read_wfdb
 from hrvrepro_toolkit.readers.formats.workbook import (
     is_workbook,
     read_workbook,
@@ -66,12 +65,12 @@ FORMATS = (
     Format("WFDB", read_wfdb, (".hea",), kinds=_ANY_KIND),
     Format("EDF", read_edf, (".edf", ".bdf", ".rec"), rb"(?s)(0 {7}|\xffBIOSEMI).{160}(\d\d\.\d\d\.\d\d){2}"),
     Format("AcqKnowledge", read_acq, (".acq",)),
-    Format("FIT", read_fit, (), rb"(?s)[\x0c\x0e].{7}\.FIT", kinds=("rr",), options=("time_column",)),
+    Format(
+        "FIT", read_fit, (), rb"(?s)[\x0c\x0e].{7}\.FIT", kinds=("rr",), options=("channel", "time_column")
+    ),
     Format("MATLAB", read_mat, (), rb"MATLAB \d\.\d MAT", is_old_mat, _ANY_KIND, _OF_TABLES),
     Format("workbook", read_workbook, test=is_workbook, kinds=_ANY_KIND, options=_OF_TABLES),
-    Format(
-        "WFDB annotation", read_annotations, test=is_annotation_file, kinds=("rr", "beats"), options=("fs",)
-    ),
+    Format("WFDB annotation", read_annotations, test=is_annotation_file, kinds=("rr", "beats")),
 )
 
 

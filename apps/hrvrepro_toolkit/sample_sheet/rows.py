@@ -1,18 +1,19 @@
 """The rows of a sample sheet, and all that is settled or checked by comparing them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache, partial
+from functools import cache, partial
 from math import inf
 from pathlib import Path
 from typing import Any
 
 from hrvrepro.errors import InputError
-from hrvrepro_toolkit.readers import read, source_files
+from hrvrepro_toolkit.readers import read
 from hrvrepro_toolkit.sample_sheet import condition_names as labels
 from hrvrepro_toolkit.sample_sheet.phases import SLACK_S, Extent, Span, Written, resolve
 
 Mistake = tuple[int, str]
+ExtentOf = Callable[["SheetRow"], Extent | None]
 
 
 @dataclass(frozen=True)
@@ -79,19 +80,17 @@ def named(rows: list[SheetRow], mistakes: list[Mistake]) -> list[SheetRow]:
     return [replace(row, group=groups.get(row.subject, ("",))[0]) for row in result]
 
 
-@lru_cache(maxsize=4096)
-def _read_extent(file: Path, options: tuple[tuple[str, Any], ...], stamps: object) -> Extent | None:
-    """`stamps` renews the answer when a file changes."""
-    try:
-        return Extent.of(read(file, **dict(options)))
-    except InputError:
-        return None
+def _extent_reader() -> ExtentOf:
+    """A function for one reading of one sheet, which opens each recording at most once."""
 
+    @cache
+    def read_extent(file: Path, options: tuple[tuple[str, Any], ...]) -> Extent | None:
+        try:
+            return Extent.of(read(file, **dict(options)))
+        except InputError:
+            return None
 
-def _extent(row: SheetRow) -> Extent | None:
-    found = [file.stat() for file in source_files(row.file) if file.is_file()]
-    stamps = tuple((status.st_size, status.st_mtime_ns) for status in found)
-    return _read_extent(row.file, tuple(row.options.items()), stamps)
+    return lambda row: read_extent(row.file, tuple(row.options.items()))
 
 
 def _by_recording(rows: list[SheetRow]) -> Iterator[list[int]]:
@@ -101,11 +100,11 @@ def _by_recording(rows: list[SheetRow]) -> Iterator[list[int]]:
     yield from places.values()
 
 
-def _excel_problem(row: SheetRow, span: Span, written: Written) -> str:
+def _excel_problem(row: SheetRow, span: Span, written: Written, extent_of: ExtentOf) -> str:
     """Excel stores a typed 4:00 as four hours, which would silently take in the whole recording."""
     if span.by_clock or not span.end_s or not all(when.text.endswith(":00") for when in written if when):
         return ""
-    extent = _extent(row)
+    extent = extent_of(row)
     if not extent or not span.end_s / 2 > extent.end_s > (span.start_s or 0) / 60:
         return ""
     return (
@@ -114,10 +113,12 @@ def _excel_problem(row: SheetRow, span: Span, written: Written) -> str:
     )
 
 
-def _spans(rows: list[SheetRow], written: list[Written], else_elapsed: bool) -> dict[int, Span]:
+def _spans(
+    rows: list[SheetRow], written: list[Written], extent_of: ExtentOf, else_elapsed: bool
+) -> dict[int, Span]:
     spans: dict[int, Span] = {}
     for places in _by_recording(rows):
-        resolved = resolve([written[i] for i in places], partial(_extent, rows[places[0]]), else_elapsed)
+        resolved = resolve([written[i] for i in places], partial(extent_of, rows[places[0]]), else_elapsed)
         spans.update(zip(places, resolved, strict=True))
     return spans
 
@@ -126,17 +127,18 @@ def timed(
     rows: list[SheetRow], written: list[Written], mistakes: list[Mistake], excel: bool
 ) -> list[SheetRow]:
     """With `start_s` and `end_s`, and warnings of phases that lie oddly."""
-    spans = _spans(rows, written, else_elapsed=False)
+    extent_of = _extent_reader()
+    spans = _spans(rows, written, extent_of, else_elapsed=False)
     clocked = any(span.by_clock for span in spans.values())
     like_clock = [{when.day_s is not None for when in pair if when} == {True} for pair in written]
     # One recording whose clock happens to suit its times is read as most others are.
     refused = [bool(span.problem) for i, span in spans.items() if like_clock[i]]
     if not clocked and 0 < sum(refused) < len(refused) / 2:
-        spans = _spans(rows, written, else_elapsed=True)
+        spans = _spans(rows, written, extent_of, else_elapsed=True)
     result = []
     for i, row in enumerate(rows):
         span, warning = spans[i], spans[i].warning
-        if problem := span.problem or (excel and _excel_problem(row, span, written[i])):
+        if problem := span.problem or (excel and _excel_problem(row, span, written[i], extent_of)):
             mistakes.append((row.line, problem))
         if clocked and like_clock[i] and not (span.by_clock or warning):
             warning = "its times are taken as time into the recording, though other rows give times of day"

@@ -103,11 +103,13 @@ def _workbook_lines(path: str | os.PathLike[str]) -> list[str]:
     """As CSV, the first worksheet that has the required columns; failing that, the first with any cells."""
 
     def as_line(row: list[str]) -> str:
+        if not any(row):
+            return ""
         quoted = (re.sub(r"[\r\n]+", " ", cell).replace('"', '""') for cell in row)
         return ",".join(f'"{cell}"' if re.search('[,"]', cell) else cell for cell in quoted)
 
     def is_header(row: list[str]) -> bool:
-        return _match_columns(row, check=False)[0].keys() >= set(REQUIRED)
+        return any(row) and _match_columns(row, check=False)[0].keys() >= set(REQUIRED)
 
     sheets = [rows for rows in workbook_sheets(path) if rows] or [[]]
     return list(map(as_line, max(sheets, key=lambda rows: any(map(is_header, rows[:_HEADER_WITHIN])))))
@@ -209,7 +211,11 @@ def _is_comment(line: str, separator: str, places: dict[str, int]) -> bool:
     """`#12` is a subject, in a full row."""
     if cells.is_blank(line) or re.match(r"\s*(#+\s|```)", line):
         return True
-    return line.startswith("#") and sum(map(bool, cells.split(line, separator))) < min(len(places), 3)
+    return (
+        line[0] == "#"
+        and bool(cells.COMMENT.match(line))
+        and sum(map(bool, cells.split(line, separator))) < min(len(places), 3)
+    )
 
 
 def _values(
@@ -237,6 +243,8 @@ def _values(
         try:
             if len(text) > limits.MAX_SHEET_CELL:
                 raise InputError(f"has {len(text):,} characters; the limit is {limits.MAX_SHEET_CELL:,}")
+            if cells.is_error(text):
+                raise InputError(f"is {text}, a spreadsheet's error. Mend its formula, or type the value")
             values[column] = parsers[column](text)
         except InputError as error:
             problems.append(f"{column} {error}")

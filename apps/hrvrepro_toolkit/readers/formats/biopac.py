@@ -10,9 +10,10 @@ import numpy as np
 from hrvrepro.signals import Recording
 from hrvrepro_toolkit import limits
 from hrvrepro_toolkit.readers.meaning.refusals import choose_ecg
+from hrvrepro_toolkit.readers.meaning.sources import Rate, noted_rate_hz
 from hrvrepro_toolkit.readers.options import Options
 from hrvrepro_toolkit.readers.series.wallclock import UTC_NOTE
-from hrvrepro_toolkit.readers.series.waveform import recording, stated_rate_hz, with_gaps
+from hrvrepro_toolkit.readers.series.waveform import recording, with_gaps
 
 
 def read_acq(path: Path, options: Options) -> Recording:
@@ -24,7 +25,7 @@ def read_acq(path: Path, options: Options) -> Recording:
         head = bioread.read_headers(file)
         index = choose_ecg([channel.name for channel in head.channels], options, notes)
         channel = head.channels[index]
-        fs_hz = stated_rate_hz(channel.samples_per_second, options, notes)
+        fs_hz = noted_rate_hz([Rate(channel.samples_per_second, "the header")], options, notes)
         limits.check_ecg(channel.point_count, fs_hz)
         file.seek(0)
         ecg = np.asarray(bioread.read(file, channel_indexes=[index]).channels[index].data, dtype=float)

@@ -12,10 +12,12 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Floats, Recording, WallClock
 from hrvrepro_toolkit import limits
-from hrvrepro_toolkit.readers.meaning import channels
+from hrvrepro_toolkit.readers.meaning import channels, labels
 from hrvrepro_toolkit.readers.meaning.refusals import choose_ecg
+from hrvrepro_toolkit.readers.meaning.sources import Rate, noted_rate_hz
 from hrvrepro_toolkit.readers.options import Options
-from hrvrepro_toolkit.readers.series.waveform import recording, stated_rate_hz, with_gaps
+from hrvrepro_toolkit.readers.series.table import Part, count_invalid
+from hrvrepro_toolkit.readers.series.waveform import recording, with_gaps
 
 
 def read_edf(path: Path, options: Options) -> Recording:
@@ -34,7 +36,7 @@ def read_edf(path: Path, options: Options) -> Recording:
             notes.append(f"cut short: {edf.num_data_records} of {int(head[236:244])} data records are there")
         names = [_name(signal.label, signal.transducer_type) for signal in edf.signals]
         signal = edf.signals[choose_ecg(names, options, notes)]
-        fs_hz = stated_rate_hz(signal.sampling_frequency, options, notes)
+        fs_hz = noted_rate_hz([Rate(signal.sampling_frequency, "the header")], options, notes)
         per_record = signal.samples_per_data_record
         limits.check_ecg(edf.num_data_records * per_record, fs_hz)
         complaints.clear()
@@ -47,7 +49,33 @@ def read_edf(path: Path, options: Options) -> Recording:
         if (missing < -1).any():
             raise InputError(f"data record {missing.argmin() + 2} starts before the one before it ends.")
         ecg = with_gaps(ecg, np.arange(1, len(offsets)) * per_record, missing * (missing > 1), fs_hz)
-    return recording(ecg, fs_hz, signal.physical_dimension, signal.label, notes, _start(edf, head))
+    part = _with_annotations(Part(ecg), edf, signal, notes)
+    count_invalid([part], notes)
+    return recording(
+        part.valid_values, fs_hz, signal.physical_dimension, signal.label, notes, _start(edf, head)
+    )
+
+
+def _with_annotations(part: Part, edf: Any, signal: Any, notes: list[str]) -> Part:
+    """A bad stretch may be another channel's. It counts if it names the ECG, or no other can be meant."""
+    try:
+        annotations = edf.annotations
+    except (ValueError, IndexError):
+        notes.append("its annotations are damaged, and were not used")
+        return part
+    is_bad, n_unused = np.zeros(len(part.values), dtype=bool), 0
+    for onset_s, duration_s, text in annotations:
+        is_padding = text.upper().startswith("BAD_ACQ_SKIP")  # MNE's mark for time that was not recorded
+        if not is_padding and not labels.mentions_a_fault(text):
+            continue
+        if duration_s and (is_padding or channels.says_ecg(text) or len(edf.signals) == 1):
+            first, last = np.rint(np.array([onset_s, onset_s + duration_s]) * signal.sampling_frequency)
+            is_bad[int(max(first, 0)) : int(max(last, 0))] = True
+        else:
+            n_unused += 1
+    if n_unused:
+        notes.append(f"{n_unused} annotation(s) of artefacts name no stretch of the ECG, and were not used")
+    return part.marked("annotated as bad", is_bad)
 
 
 def _name(label: str, transducer: str) -> str:

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +16,19 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Recording, RRSeries
 from hrvrepro_toolkit import limits
+from hrvrepro_toolkit.readers.formats.matlab_rates import Key, stated_rates
 from hrvrepro_toolkit.readers.meaning import channels
 from hrvrepro_toolkit.readers.meaning.columns import Column, choose_signal, choose_time
+from hrvrepro_toolkit.readers.meaning.marks import MarkColumn, mark_columns
+from hrvrepro_toolkit.readers.meaning.sources import Rate
 from hrvrepro_toolkit.readers.options import Options
-from hrvrepro_toolkit.readers.series.assemble import KIND_NAMES, KINDS, Part, judge_kind, table_of
+from hrvrepro_toolkit.readers.series.assemble import KIND_NAMES, KINDS, judge_kind
+from hrvrepro_toolkit.readers.series.marked_rows import Marks, with_marks
+from hrvrepro_toolkit.readers.series.table import Part, table_of
 
-Key = tuple[str, ...]  # a variable's name, then those of the fields that lead to a value
 _SAMPLE = 20_000
 _NAMELESS = re.compile(r"data|sig(nal)?s?|val(ue)?s?|raw|samples|trial|[xy]|\d+")
 _LABELS = re.compile(r"labels?|titles?|channels|(ch|chan|channel|sig|signal) ?(names?|labels?)")
-_RATE = re.compile(r"\b(fs|srate|sr|sfreq|fsamp\w*|samp\w* ?(rate|freq\w*)|rate|freq(uency)?$)\b")
-_PERIODS_S = {"dt": 1.0, "interval": 1.0, "isi": 1e-3}  # the last two are Spike2's and AcqKnowledge's
 _LOAD = "import pickle, sys, pymatreader; pickle.dump(pymatreader.read_mat(sys.argv[1]), sys.stdout.buffer)"
 
 
@@ -69,31 +71,68 @@ def read_mat(path: Path, options: Options) -> Recording | RRSeries:
     limits.check_columns(len(vectors))
     samples = (vector.values[:_SAMPLE].astype(float) for vector in vectors)
     columns = [Column(i, vectors[i].name, part[np.isfinite(part)], False) for i, part in enumerate(samples)]
-    signal, kind = choose_signal(columns, options)
-    chosen = vectors[signal.index]
+    flags = _flag_columns(columns)
+    for flag in flags:
+        columns[flag.index] = replace(columns[flag.index], is_mark=True)
+    choice = choose_signal(columns, options)
+    signal, signal_vector = choice.column, vectors[choice.column.index]
     beside = [
         column
         for column, vector in zip(columns, vectors, strict=True)
-        if len(vector.values) == len(chosen.values)
-        and (vector.key == chosen.key or channels.is_time(vector.name) or options.time_column)
+        if len(vector.values) == len(signal_vector.values)
+        and (vector.key == signal_vector.key or channels.is_time(vector.name) or options.time_column)
     ]
-    time = choose_time(beside, signal, kind, options)
-    values = np.where(np.abs(chosen.values.astype(float)) < 1e30, chosen.values, np.nan).astype(float)
+    time = choose_time(beside, signal, choice.kind, options)
+    values = signal_vector.values.astype(float)
+    values[~(np.abs(values) < 1e30)] = np.nan
     part = Part(values, vectors[time.index].values.astype(float) if time else None)
-    fs_hz = chosen.fs_hz or _rate_hz(chosen, leaves)
-    table = table_of([part], signal, time, beside, channels.voltage_unit(signal.name), fs_hz)
-    kind = kind or judge_kind(table, signal, options)
-    is_unitless = not (options.unit or channels.time_unit_s(signal.name) or time)
-    if kind == "rr" and is_unitless and fs_hz not in (None, 1000) and not (signal.values % 1).any():
-        raise InputError(
-            f"its intervals are whole numbers, which may be ms or samples at {fs_hz:g} Hz. "
-            "Give --unit ms, or --unit samples with --fs."
-        )
+    if signal_vector.fs_hz:
+        rates: tuple[Rate, ...] = (Rate(signal_vector.fs_hz, "'samplerate'"),)
+    else:
+        others = [column.name for column in columns if column is not signal]
+        rates = stated_rates(leaves, signal_vector.key, signal.name, others)
+    table = table_of([part], signal, time, beside, channels.voltage_unit(signal.name), rates)
+    kind = choice.kind or judge_kind(table, signal, options)
+    if kind == "rr" and not (options.unit or channels.time_unit_s(signal.name) or time):
+        _check_are_not_samples(signal, rates)
+
     notes = [
         "MATLAB file",
-        f"{KIND_NAMES[kind]} from array {signal.index + 1} of {len(vectors)}, {signal.name!r}",
+        f"{KIND_NAMES[kind]} from the array {signal.name!r}, {choice.reason}",
+        choice.kind_note(options),
     ]
+    marks = _marks([flag for flag in flags if flag.index != signal.index], vectors, signal_vector, notes)
+    table = replace(table, parts=[with_marks(table.parts[0], marks, kind, notes)])
     return KINDS[kind](table, options, notes)
+
+
+def _flag_columns(columns: list[Column]) -> list[MarkColumn]:
+    texts = [[f"{value:g}" for value in np.unique(column.values)[:100]] for column in columns]
+    return [
+        flag for flag in mark_columns([column.name for column in columns], texts) if not flag.labels_beats
+    ]
+
+
+def _marks(flags: list[MarkColumn], vectors: list[_Vector], signal: _Vector, notes: list[str]) -> list[Marks]:
+    """Flags apply to the signal if there is one for each of its values."""
+    marks = []
+    for flag in flags:
+        title = f"the array {flag.name!r}"
+        if len(vectors[flag.index].values) == len(signal.values):
+            numbers, places = np.unique(vectors[flag.index].values, return_inverse=True)
+            marks.append(Marks(flag, title, [f"{number:g}" for number in numbers], places))
+        else:
+            notes.append(f"the flags in {title} are not one for each value, and were not used")
+    return marks
+
+
+def _check_are_not_samples(intervals: Column, rates: tuple[Rate, ...]) -> None:
+    for rate in rates:
+        if rate.hz >= limits.MIN_FS_HZ and rate.hz != 1000 and not (intervals.values % 1).any():
+            raise InputError(
+                f"its intervals are whole numbers, which may be ms or samples at {rate}. "
+                "Give --unit ms, or --unit samples."
+            )
 
 
 def _check_size(path: Path) -> None:
@@ -126,8 +165,8 @@ def _leaves(value: Any, key: Key) -> Iterator[tuple[Key, np.ndarray]]:
     elif isinstance(value, list) and any(isinstance(item, dict | list) or np.ndim(item) for item in value):
         for number, item in enumerate(value, 1):
             yield from _leaves(item, (*key, str(number)))
-    elif (array := np.asarray(value)).dtype.kind in "iufU":
-        yield key, array.squeeze()
+    elif (array := np.asarray(value)).dtype.kind in "biufU":
+        yield key, array.squeeze().astype(np.uint8) if array.dtype.kind == "b" else array.squeeze()
 
 
 def _vectors(leaves: dict[Key, np.ndarray]) -> Iterator[_Vector]:
@@ -161,20 +200,3 @@ def _labchart(leaves: dict[Key, np.ndarray], options: Options) -> Iterator[_Vect
         if (start := int(starts[i, block - 1])) > 0:
             values = leaves["data",][start - 1 : int(ends[i, block - 1])]
             yield _Vector((str(i),), title.strip(), values, float(rates_hz[i, block - 1]))
-
-
-def _rate_hz(signal: _Vector, leaves: dict[Key, np.ndarray]) -> float | None:
-    """The rate that is nearest to the signal, by its place and then by its name. None if several are."""
-    found: dict[tuple[int, bool], set[float]] = {}
-    for key, value in leaves.items():
-        if value.ndim or value.dtype.kind == "U" or not 0 < value < np.inf:
-            continue
-        name = channels.words(" ".join(part for part in key if part not in signal.key[:-1]))
-        is_foreign = channels.is_other_signal(name) or re.search(r"notch|filt|cut|line|mains|pass", name)
-        if name in _PERIODS_S or (_RATE.search(name) and not is_foreign):
-            rate_hz = 1 / (float(value) * _PERIODS_S[name]) if name in _PERIODS_S else float(value)
-            depth = sum(key[: i + 1] == signal.key[: i + 1] for i in range(len(key)))
-            shares_a_word = bool(set(name.split()) & set(channels.words(signal.name).split()))
-            found.setdefault((depth, shares_a_word), set()).add(float(f"{rate_hz:.10g}"))
-    nearest = found[max(found)] if found else set()
-    return nearest.pop() if len(nearest) == 1 else None

@@ -3,10 +3,10 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,11 +14,12 @@ from typing import Any
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Recording, RRSeries
 from hrvrepro_toolkit import limits
+from hrvrepro_toolkit.readers.formats.xlsx_parts import checked_workbook
 from hrvrepro_toolkit.readers.options import Options
+from hrvrepro_toolkit.readers.text import cells
 from hrvrepro_toolkit.readers.text.reader import read_text
 
 Rows = list[list[str]]
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,9})(\d{1,12})["'][^<>/]*>""")
 _FEW_ROWS = 20  # of numbers, as a sheet of remarks or settings may have
 _ABOUT_TEXT = ("text table", "encoding", "separated by", "one column")
 
@@ -41,24 +42,27 @@ def workbook_rows(path: str | os.PathLike[str]) -> Rows:
 def workbook_sheets(path: str | os.PathLike[str]) -> list[Rows]:
     """Each visible sheet's rows from row 1, as the text of their cells. Dates and times are in ISO form.
 
+    An error cell of an .xlsx file is its text, such as #N/A.
     The message of an InputError is to follow the file's name.
     """
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with Path(path).open("rb") as file:
         try:
-            if file.read(2) == b"PK":
-                _check_size(zipfile.ZipFile(file), Path(path).stat().st_size)
+            is_xlsx = file.read(2) == b"PK"
             file.seek(0)
-            book = CalamineWorkbook.from_filelike(file)
-            sheets = []
+            book = CalamineWorkbook.from_filelike(checked_workbook(file) if is_xlsx else file)
+            sheets, n_cells = [], 0
             for about in book.sheets_metadata:
                 if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible:
                     sheet = book.get_sheet_by_name(about.name)
                     last_row, last_column = sheet.end or (0, 0)
-                    _check_extent(last_row + 1, last_column + 1)
+                    n_cells += (last_row + 1) * (last_column + 1)
+                    limits.check_workbook(n_cells, last_column + 1)
                     sheets.append(_texts(sheet.to_python(skip_empty_area=False)))
             return sheets
+        except MemoryError:
+            raise InputError("does not fit in memory. Save the one table that is needed as CSV.") from None
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # a panic in the library's Rust code is no Exception
@@ -73,7 +77,7 @@ def read_workbook(path: Path, options: Options) -> Recording | RRSeries:
     sheets = workbook_sheets(path)
     if not any(sheets):
         raise InputError("is an empty workbook.")
-    counts = [sum(any(re.fullmatch(r"-?\d.*", cell) for cell in row) for row in rows) for rows in sheets]
+    counts = [sum(map(_has_a_number, rows)) for rows in sheets]
     long = [f"{number} ({count} rows)" for number, count in enumerate(counts, 1) if count > _FEW_ROWS]
     number = counts.index(max(counts)) + 1
     if len(sheets) > 1 and options.block:
@@ -82,42 +86,34 @@ def read_workbook(path: Path, options: Options) -> Recording | RRSeries:
             raise InputError(f"has {len(sheets)} sheets, so --block cannot be {number}.")
     elif len(long) > 1:
         raise InputError(f"has numbers on the sheets {', '.join(long[:40])}. Choose one with --block.")
+    rows = _with_missing_cells(sheets[number - 1])
     with TemporaryDirectory() as folder:
         text = Path(folder, "sheet.tsv")
-        text.write_text("".join("\t".join(map(_one_line, row)) + "\n" for row in sheets[number - 1]), "utf-8")
+        lines = ("\t".join(map(_one_line, row)) if any(row) else "" for row in rows)
+        text.write_text("".join(line + "\n" for line in lines), "utf-8")
         result = read_text(text, replace(options, encoding="utf-8"))
     notes = [note for note in result.notes if not note.startswith(_ABOUT_TEXT)]
     return replace(result, notes=(f"workbook, sheet {number} of {len(sheets)}", *notes))
+
+
+def _has_a_number(row: list[str]) -> bool:
+    return any(re.match(r"-?\d", cell) for cell in filter(None, row))
 
 
 def _one_line(cell: str) -> str:
     return cell if cell.isprintable() else " ".join(cell.split())
 
 
-def _check_size(archive: zipfile.ZipFile, packed_bytes: int) -> None:
-    """The library sets memory aside for the whole rectangle of cells, which one far-off cell makes vast."""
-    limits.check_unpacked(sum(member.file_size for member in archive.infolist()), packed_bytes)
-    for member in archive.infolist():
-        n_rows = n_columns = 0
-        for text in _pieces(archive, member):
-            if found := _FILLED_CELL.findall(text):
-                letters = max({letters.upper() for letters, _ in found}, key=lambda name: (len(name), name))
-                n_columns = max(n_columns, sum((code - 64) * 26**i for i, code in enumerate(letters[::-1])))
-                n_rows = max(n_rows, *(int(row) for _, row in found))
-                _check_extent(n_rows, n_columns)
-
-
-def _pieces(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    with archive.open(member) as file:
-        text = b""
-        while more := file.read(2**22):
-            text = text[-200:] + more
-            yield text
-
-
-def _check_extent(n_rows: int, n_columns: int) -> None:
-    limits.check_columns(n_columns)
-    limits.check_count(n_rows * n_columns, limits.MAX_CELLS, "cells, counting empty ones")
+def _with_missing_cells(rows: Rows) -> Rows:
+    """In a lone column, an empty cell between two numbers is missing, unless most rows are spaced so."""
+    filled = [i for i, row in enumerate(rows) if any(row)]
+    places = {place for i in filled[len(filled) // 2 :] for place, cell in enumerate(rows[i]) if cell}
+    is_number = {i: any(map(cells.is_number, rows[i])) for i in filled} if len(places) == 1 else {}
+    holes = [range(i + 1, j) for i, j in pairwise(is_number) if j > i + 1 and is_number[i] and is_number[j]]
+    if len(holes) > len(filled) / 3:
+        return rows
+    empty_rows = {i for hole in holes for i in hole}
+    return [[""] * min(places) + ["NaN"] if i in empty_rows else row for i, row in enumerate(rows)]
 
 
 def _texts(rows: list[list[Any]]) -> Rows:
@@ -127,7 +123,7 @@ def _texts(rows: list[list[Any]]) -> Rows:
         for i in timed:
             if type(row[i]) is date:
                 row[i] = datetime.combine(row[i], time())
-    return [[_text(value) for value in row] for row in rows]
+    return [[_text(value) for value in row] if row.count("") < len(row) else row for row in rows]
 
 
 def _text(value: Any) -> str:

@@ -48,7 +48,8 @@ _TIME_UNITS_S = {
 _TICKS = re.compile(r"(?i)\b1/([1-9]\d{1,5}) ?s(?:ec)?\b|\bs/([1-9]\d{1,5})\b|(?<!\d)(1024)(?!\d)")
 _VOLTS = {"mv": "mV", "uv": "µV", "μv": "µV", "v": "V", "volts": "V", "millivolts": "mV", "microvolts": "µV"}
 _OTHER_UNITS = (
-    r"bpm|hz|au|a u|adc|adu|counts|raw|no units|g|m s2?|deg s|k ?ohms|(yyyy|hh|h|mm|m) [a-z ]*ss?\b.*"
+    r"bpm|hz|au|a u|adc|adu|counts|raw|no units|g|m s2?|deg s|k ?ohms|mm ?hg|ml|l min|lpm"
+    r"|(yyyy|hh|h|mm|m) [a-z ]*ss?\b.*"
 )
 
 
@@ -70,6 +71,10 @@ def is_ecg(name: str) -> bool:
 
 def says_ecg(text: str) -> bool:
     return bool(_ECG.search(words(text)))
+
+
+def says_hrv(text: str) -> bool:
+    return "heart rate variab" in words(text)
 
 
 def says_pulse(text: str) -> bool:

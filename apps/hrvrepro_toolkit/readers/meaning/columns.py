@@ -9,7 +9,7 @@ import numpy as np
 
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Floats, WallClock
-from hrvrepro_toolkit.readers.meaning import channels, labels
+from hrvrepro_toolkit.readers.meaning import channels
 from hrvrepro_toolkit.readers.meaning.values import (
     HEART_RATE_ONLY,
     are_rate_sized,
@@ -25,6 +25,9 @@ from hrvrepro_toolkit.readers.text.layout import NUMBER, STAMP, TEXT, Layout
 from hrvrepro_toolkit.readers.text.stamps import Clock, ascii_stamp, wall_clock
 
 _DATE = re.compile(r"(recording )?(date|datum|날짜|日期|日付)( [dmy ]+)?")
+_RISES_IN_STEPS = re.compile(
+    r"\b(trial|block|lap|phase|stage|segment|condition|level|marker|event|label)s?\b"
+)
 _PERSON = re.compile(r"(subject|participant|patient)( ?id)?")
 
 
@@ -38,6 +41,11 @@ class Column:
     stamped: bool
     clock: WallClock = None  # of the first stamp
     in_utc: bool = False
+    is_mark: bool = False  # holds flags or labels
+
+    @property
+    def title(self) -> str:
+        return f"column {self.index + 1}" + (f" ({self.name[:60]!r})" if self.name else "")
 
     @property
     def rises(self) -> bool:
@@ -61,7 +69,8 @@ class Column:
                 not signal and not 0.3 < np.mean(np.diff(self.values, prepend=0) < 0) < 0.8
             )
         numbers_rows = channels.is_counter(self.name) and not (self.values % 1).any()
-        return self.rises and not numbers_rows and not channels.is_other_signal(self.name)
+        is_other = channels.is_other_signal(self.name) or _RISES_IN_STEPS.search(channels.words(self.name))
+        return self.rises and not numbers_rows and not is_other
 
     @property
     def is_pulse(self) -> bool:
@@ -109,16 +118,6 @@ def _with_clock(column: Column, layout: Layout) -> Column:
     return replace(column, clock=clock, in_utc=bool(re.search(r"(Z|UTC|GMT)\W*$", first)))
 
 
-def label_column(layout: Layout) -> int | None:
-    """The column that says of each row what kind of beat it is, if there is one."""
-    for index, name in enumerate(layout.names):
-        if layout.types[index] == TEXT and labels.is_label_column(
-            name, [row[index] for row in layout.sample]
-        ):
-            return index
-    return None
-
-
 def packet_columns(columns: list[Column], layout: Layout) -> range:
     """The column of intervals, and those after it into which a packet's further intervals run.
 
@@ -142,17 +141,36 @@ def packet_columns(columns: list[Column], layout: Layout) -> range:
     return range(first.index, stop)
 
 
-def choose_signal(
-    columns: list[Column], options: Options, labelled: bool = False
-) -> tuple[Column, str | None]:
-    """The signal's column, and its kind as far as the options, its name or labels of beats say."""
+@dataclass(frozen=True)
+class Choice:
+    """The signal's column, why it was chosen, and its kind as far as options, names or labels say."""
+
+    column: Column
+    reason: str
+    kind: str | None
+
+    def kind_note(self, options: Options) -> str:
+        if options.kind:
+            return "the kind of signal is from --kind"
+        if self.kind is None:
+            return "the kind of signal was judged by its values (--kind overrules it)"
+        source = "its name" if _named_kind(self.column) or self.column.is_pulse else "the labels beside it"
+        return f"the kind of signal is from {source}"
+
+
+def names_a_signal(columns: list[Column]) -> bool:
+    return any(len(column.values) and _named_kind(column) for column in columns)
+
+
+def choose_signal(columns: list[Column], options: Options, labelled: bool = False) -> Choice:
+    """`labelled` says that a column gives each row's kind of beat."""
     names = [column.name for column in columns]
     if options.channel is not None:
         column = columns[channels.find_channel(names, options.channel)]
-        return column, options.kind or _named_kind(column)
-    numeric = [column for column in columns if len(column.values)]
+        return Choice(column, "from --channel", options.kind or _named_kind(column))
+    numeric = [column for column in columns if len(column.values) and not column.is_mark]
     if len(numeric) == 1 == len(columns) and (options.kind or not channels.is_other_wave(names[0])):
-        return numeric[0], options.kind or _named_kind(numeric[0])
+        return Choice(numeric[0], "the only one", options.kind or _named_kind(numeric[0]))
     for kind in [options.kind] if options.kind else ["ecg", "rr", "beats"]:
         named = [column for column in numeric if _named_kind(column) == kind]
         if kind == "ecg":
@@ -160,10 +178,12 @@ def choose_signal(
         if len(named) > 1 and kind != "ecg":
             raise InputError(f"several columns may hold the beats. Give --channel one of {_listing(named)}.")
         if named:
-            return named[0], kind
+            reason = f"the first of {len(named)} leads" if len(named) > 1 else "chosen by its name"
+            return Choice(named[0], reason, kind)
     if options.kind != "beats" and any(
         not len(column.values) and (channels.is_ecg(column.name) or channels.is_interval(column.name))
         for column in columns
+        if not column.is_mark
     ):
         raise InputError(
             "the signal's column starts without numbers. Each of its cells must hold a number. "
@@ -172,21 +192,21 @@ def choose_signal(
 
     beats = [column for column in numeric if column.rises and not column.counts and column.unevenness > 0.005]
     if labelled and beats and options.kind in (None, "beats"):
-        return max(beats, key=lambda column: column.is_time), "beats"
+        return Choice(max(beats, key=lambda column: column.is_time), "beside the labels of beats", "beats")
     times = [column for column in numeric if column.is_time]
     others = [column for column in numeric if not column.is_time and not column.counts]
     free = [column for column in others if not channels.is_other_signal(column.name)]
     free = [column for column in free if np.ptp(column.values)] or (free if len(others) == 1 else [])
     if len(times) == 1 and (options.kind == "beats" or not (others or options.kind)):
-        return times[0], options.kind
+        return Choice(times[0], "the only one that can be beats", options.kind)
     pulses = [column for column in others if column.is_pulse]
     if pulses and not free and options.kind in (None, "ecg"):
-        return pulses[0], "ecg"
+        return Choice(pulses[0], "the only pulse wave", "ecg")
     if not pulses and any(channels.is_heart_rate(column.name) for column in others):
         advice = f" If one of {_listing(free)} holds either, name it with --channel." if free else ""
         raise InputError(f"{HEART_RATE_ONLY}.{advice}")
     if len(free) == 1 and (len(others) == 1 or not any(names)) and options.kind != "beats":
-        return free[0], options.kind
+        return Choice(free[0], "the only one that can be a signal", options.kind)
     remark = channels.pulse_remark([column.name for column in pulses])
     raise InputError(
         f"no column is named as an ECG, RR intervals or beat times{remark}. "
@@ -251,7 +271,9 @@ def choose_time(columns: list[Column], signal: Column, kind: str | None, options
         if column is signal or not len(column.values):
             raise InputError(f"--time-column must be none, or the column of times among {_listing(columns)}.")
         return column
-    others = [column for column in columns if column is not signal and len(column.values)]
+    others = [
+        column for column in columns if column is not signal and len(column.values) and not column.is_mark
+    ]
     times = [column for column in others if column.is_time]
     times = [column for column in times if column.stamped or channels.is_time(column.name)] or times
     if not times:

@@ -10,20 +10,25 @@ BEAT_SYMBOLS = "NLRBAaJSVrFejnE/fQ?"
 OTHER_SYMBOLS = "+~|\"x[]!()ptu`'^sT*D=@"
 _SIGNS = {"+", "~", "|"}
 _BEAT = re.compile(r"(?i)(normal|sinus|beat|qrs|r.?(peak|wave)|pvc|pac|ventricular|paced|ectopic)\b")
-_FAULT = re.compile(r"(?i)(isolated |qrs.like )*(nois[ey]|art[ei]fa[ck]t|gap|invalid|false)")
+_NOISE = re.compile(r"(?i)(isolated |qrs.like )*(nois[ey]|art[ei]fa[ck]t|false)")
+_NO_DATA = (
+    r"invalid|not valid|unreadable|unusable|missing|gap|drop ?out|error|rejected|excluded|bad|poor"
+    r"|leads? ?off|(no|poor|bad|lost) (data|signal|contact|value|rr|ibi)|signal loss|ungültig|fehler"
+)
 _REMARK = re.compile(
     r"(?i)\(\w+$|(no[nt]?.?(a )?beat|rhythm|comment|note|marker|event|signal qual|[pt].?wave)"
 )
-_COLUMN = re.compile(r"\b(type|label|symbol|ann\w*|code|class|beat)s?\b")
+LABEL_NAME = re.compile(r"\b(type|label|symbol|ann\w*|code|class|beat)s?\b")
 
 
 def is_label_column(name: str, texts: Sequence[str]) -> bool:
     """Letters and words may as well name phases, which come in long runs and without WFDB's signs."""
     runs = ((text, len(list(run))) for text, run in groupby(texts))
-    if any(length > 20 and text.isalpha() and (is_remark(text) or is_fault(text)) for text, length in runs):
+    long_runs = [text for text, length in runs if length > 20 and text.isalpha() and text != "X"]
+    if any(is_remark(text) or is_fault(text) for text in long_runs):
         return False
-    is_named, given = bool(_COLUMN.search(words(name))), set(texts) - {""}
-    beats = [text for text in texts if text in tuple(BEAT_SYMBOLS) or _BEAT.match(text)]
+    is_named, given = bool(LABEL_NAME.search(words(name))), set(texts) - {""}
+    beats = [text for text in texts if is_beat(text)]
     if len(beats) <= 0.1 * len(texts):  # only what is no beat has a label
         return is_named and bool(given) and all(text in _SIGNS or is_fault(text) for text in given)
     return is_named or bool(given & _SIGNS) or marks_waves(texts) or ("N" in given and "Y" not in given)
@@ -34,9 +39,39 @@ def marks_waves(texts: Sequence[str]) -> bool:
     return all(texts.count(wave) > len(texts) / 10 for wave in "PRT")
 
 
+def is_beat(label: str) -> bool:
+    return label in tuple(BEAT_SYMBOLS) or bool(_BEAT.match(label))
+
+
+def is_noise(label: str) -> bool:
+    """Marks a disturbance, which may or may not have hidden a beat. `[` starts flutter."""
+    return label == "[" or bool(_NOISE.match(label))
+
+
+def says_no_data(text: str) -> bool:
+    """Says outright that the row's value is not to be used. `X` is a Holter recorder's artefact."""
+    return text == "X" or bool(re.fullmatch(_NO_DATA, words(text)))
+
+
+def with_subtype(label: str, following: str) -> str:
+    """Tables of WFDB annotations give the subtype after the symbol, and `~` with these bits means no data."""
+    is_unreadable = label == "~" and re.fullmatch(r"-?\d{1,3}", following) and int(following) & 0x30 == 0x30
+    return "unreadable" if is_unreadable else label
+
+
 def is_fault(label: str) -> bool:
-    """Says that the row's value is wrong."""
-    return bool(_FAULT.match(label))
+    return is_noise(label) or says_no_data(label)
+
+
+def stands_for_a_value(cell: str) -> bool:
+    """A word that a device writes where it has no number."""
+    return says_no_data(cell) or bool(re.fullmatch(r"x+|n a|err|nois[ey]|art[ei]fa[ck]t", words(cell)))
+
+
+def mentions_a_fault(text: str) -> bool:
+    return bool(
+        re.search(r"\b(bad|art[ei]fa[ck]ts?|invalid|unreadable|leads? ?off|signal loss)\b", words(text))
+    )
 
 
 def is_remark(label: str) -> bool:

@@ -1,7 +1,5 @@
 """Refuse what a file itself shows not to be a human ECG or its intervals, unless `force` is given."""
 
-
-
 from hrvrepro.errors import InputError
 from hrvrepro_toolkit.readers.meaning import channels
 from hrvrepro_toolkit.readers.options import Options

@@ -7,46 +7,13 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Floats, Ints, RRSeries
 from hrvrepro_toolkit import limits
-from hrvrepro_toolkit.readers.meaning import channels
-from hrvrepro_toolkit.readers.options import Options
 from hrvrepro_toolkit.readers.series import timing
 
 LONGEST_INTERVAL_S = 5.0
 _WINDOW_BEATS = 30
 _MAX_STEP_BACK_S = 3.0
-_TICK_MS = 1000 / 1024  # the unit of Bluetooth heart-rate sensors
-
-
-def value_unit_s(
-    sizes: Floats, name: str, stated_s: float | None, options: Options, notes: list[str]
-) -> float:
-    """The unit of intervals of these sizes, in seconds: by option, by name, or the one that fits a heart."""
-    sizes = sizes[sizes > 0]
-    if not len(sizes):
-        raise InputError("holds no intervals. Check --channel and --kind.")
-    middle = float(np.median(sizes))
-    if options.unit == "samples" or (not (options.unit or stated_s) and channels.is_counter(name)):
-        if options.fs is None:
-            raise InputError("counts in samples. Give their rate with --fs.")
-        unit_s, source = 1 / options.fs, f"samples at {options.fs:g} Hz"
-    elif options.unit:
-        unit_s, source = {"s": 1.0, "ms": 1e-3}[options.unit], f"{options.unit}, from --unit"
-    elif stated_s:
-        unit_s, source = stated_s, f"{timing.UNIT_NAMES[stated_s]}, as the file says"
-    else:
-        unit_s = next((unit_s for unit_s in (1.0, 1e-3, 1e-6, 1e-9) if 0.06 <= middle * unit_s <= 2.5), 0)
-        if not unit_s:
-            raise InputError(
-                f"a typical interval of {middle:g} fits a heartbeat neither in s nor in ms. "
-                "If these are intervals, give their --unit; if another column holds them, give --channel."
-            )
-        source = f"{timing.UNIT_NAMES[unit_s]}, judged by their size"
-    if not 0.05 <= middle * unit_s <= LONGEST_INTERVAL_S:
-        raise InputError(
-            f"a typical interval of {middle:g} is no heartbeat in {source}. Give the right --unit."
-        )
-    notes.append(f"values in {source}")
-    return unit_s
+_LONGEST_DELAY_S = 30.0
+TICK_MS = 1000 / 1024  # the unit of Bluetooth heart-rate sensors
 
 
 def from_beats(beats_s: Floats, absolute: bool) -> RRSeries:
@@ -75,8 +42,10 @@ def from_intervals(rr_ms: Floats, counter: Floats | None, notes: list[str]) -> R
     skipped = np.zeros(len(rr_ms)) if counter is None else np.fmax(np.diff(counter, prepend=np.nan) - 1, 0)
     typical_ms = np.median(rr_ms[valid])
     times_s = np.cumsum(np.where(valid, rr_ms, typical_ms) + skipped * typical_ms) / 1000
-    if n_missing := int((~valid).sum() + skipped.sum()):
-        notes.append(f"{n_missing} missing, zero or negative interval(s), each a gap of one typical interval")
+    if n_skipped := int(skipped.sum()):
+        notes.append(f"the row numbers skip {n_skipped} interval(s)")
+    if n_skipped or not valid.all():
+        notes.append("each missing interval is a gap of one typical interval")
     return RRSeries(times_s, rr_ms, skipped > 0).select(valid)
 
 
@@ -87,7 +56,6 @@ def from_timed_intervals(
     absolute: bool,
     notes: list[str],
     zero: float,
-    may_be_ticks: bool,
 ) -> tuple[RRSeries, float]:
     """The series, and the seconds from `zero` on the file's clock to its 0 s.
 
@@ -104,11 +72,10 @@ def from_timed_intervals(
     summed_s = np.cumsum(rr_s)
     unit_s = unit_s or _fitting_unit_s(times[known], summed_s[known])
     stamps_s = times[known] * unit_s
+    stamps_s, n_late = _on_time(stamps_s, summed_s[known])
+    if n_late:
+        notes.append(f"{n_late} packet(s) came late; the rows keep their order")
     steps_s = np.diff(stamps_s)
-    if may_be_ticks and _are_ticks(stamps_s, summed_s[known]):
-        notes[:] = [note for note in notes if not note.startswith("values in")]
-        notes.append("values in ticks of 1/1024 s, as the times show (--unit overrules it)")
-        rr_ms, rr_s, summed_s = rr_ms * _TICK_MS, rr_s * _TICK_MS, summed_s * _TICK_MS
 
     # An interval is stamped with the beat that ends it, or with the one that opens it.
     misfits = [np.abs(steps_s - np.diff(beats_s[known])) for beats_s in (summed_s, summed_s - rr_s)]
@@ -124,7 +91,7 @@ def from_timed_intervals(
     lateness_s = stamps_s - summed_s[known]
     window = _WINDOW_BEATS * (10 if tick_s == 60 else 1)
     noise_s = timing.jitter(lateness_s, window)
-    exact = exact and noise_s < 0.1
+    exact = exact and noise_s < 0.1 and not n_late
     tolerance_s = 0.15 if exact else max(0.5, 1.25 * noise_s, 1.1 * tick_s)
     if not exact and np.mean(steps_s < 0.05) + np.mean(np.abs(steps_s - 1) < 0.1) > 0.8:
         tolerance_s = max(tolerance_s, 1.25)  # sent once a second
@@ -162,14 +129,34 @@ def from_timed_intervals(
     return RRSeries(beats_s - origin_s, rr_ms[rows], after_gap), float(origin_s - zero * unit_s)
 
 
-def _are_ticks(stamps_s: Floats, summed_s: Floats) -> bool:
+def _on_time(stamps_s: Floats, summed_s: Floats) -> tuple[Floats, int]:
+    """The stamps without the delay of late packets, and the number of these.
+
+    After a late packet, the stamps step back to where the intervals expect them, and no further.
+    """
+    lateness_s, stamps_s, n_late = stamps_s - summed_s, stamps_s.copy(), 0
+    for row in np.flatnonzero(np.diff(stamps_s) < -_MAX_STEP_BACK_S) + 1:
+        before = slice(max(row - _WINDOW_BEATS, 0), row)
+        is_first_packet = row < _WINDOW_BEATS and lateness_s[row - 1] - lateness_s[row] < _LONGEST_DELAY_S
+        if lateness_s[row] > lateness_s[before].min() - 1 or is_first_packet:
+            stamps_s[before] = np.minimum(stamps_s[before], summed_s[before] + lateness_s[row])
+            n_late += 1
+    return stamps_s, n_late
+
+
+def are_ticks(rr_s: Floats, times: Floats, unit_s: float | None) -> bool:
     """Whether intervals taken as ms run 2.4% ahead of their stamps. Lost beats would put them behind."""
-    lateness_s = stamps_s - summed_s * _TICK_MS
+    rr_s, times = rr_s[rr_s > 0], times[rr_s > 0]
+    summed_s, times = np.cumsum(rr_s)[~np.isnan(times)], times[~np.isnan(times)]
+    if len(times) <= 10 or not np.ptp(times):
+        return False
+    stamps_s, _ = _on_time(times * (unit_s or _fitting_unit_s(times, summed_s)), summed_s)
+    lateness_s = stamps_s - summed_s * TICK_MS
     tolerance_s = max(0.5, 1.25 * timing.jitter(lateness_s, _WINDOW_BEATS))
     gaps_at, _ = timing.jumps(lateness_s, tolerance_s, _WINDOW_BEATS)
     slope, error = timing.drift(summed_s, lateness_s, gaps_at)
-    as_ms = 1 - _TICK_MS
-    return len(stamps_s) > 10 and abs(slope) < as_ms / 3 and as_ms - slope > 4 * error
+    as_ms = 1 - TICK_MS
+    return abs(slope) < as_ms / 3 and as_ms - slope > 4 * error
 
 
 def _check_no_row_repeats(stamps_s: Floats, rr_s: Floats, rows: Ints) -> None:

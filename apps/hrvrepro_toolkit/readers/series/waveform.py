@@ -6,16 +6,6 @@ from numpy.typing import ArrayLike
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Floats, Recording, WallClock
 from hrvrepro_toolkit import limits
-from hrvrepro_toolkit.readers.options import Options
-
-
-def stated_rate_hz(stated_hz: float, options: Options, notes: list[str]) -> float:
-    """The rate that a header states, unless the user overrules it."""
-    if options.fs is None or options.fs == stated_hz:
-        notes.append(f"{stated_hz:g} Hz, from the header")
-        return float(stated_hz)
-    notes.append(f"{options.fs:g} Hz, from --fs, in place of the header's {stated_hz:g} Hz")
-    return options.fs
 
 
 def with_gaps(ecg: Floats, rows: ArrayLike, missing: ArrayLike, fs_hz: float) -> Floats:
@@ -50,5 +40,6 @@ def recording(
     if missing.any():
         ecg[missing] = np.nan
         n_gaps = np.count_nonzero(missing[1:] > missing[:-1]) + missing[0]
-        notes.append(f"{n_gaps} gap(s), {np.count_nonzero(missing) / fs_hz:.3f} s in all")
+        n_missing = np.count_nonzero(missing)
+        notes.append(f"{n_gaps} gap(s), {n_missing} samples or {n_missing / fs_hz:.3f} s in all")
     return Recording(ecg, float(fs_hz), unit.strip(), channel, tuple(notes), clock)

@@ -12,13 +12,15 @@ from hrvrepro.errors import InputError
 from hrvrepro.signals import Floats
 from hrvrepro_toolkit.readers.meaning import channels, labels
 from hrvrepro_toolkit.readers.meaning.columns import Column
+from hrvrepro_toolkit.readers.meaning.marks import MarkColumn
 from hrvrepro_toolkit.readers.meaning.values import is_packet, unpadded
 from hrvrepro_toolkit.readers.text import cells
-from hrvrepro_toolkit.readers.text.layout import TEXT, Layout, glued
+from hrvrepro_toolkit.readers.text.layout import TEXT, Layout, glued, is_timed_note
 from hrvrepro_toolkit.readers.text.stamps import STAMP_BYTES, Clock, ascii_stamp, is_stamp
 
 _PIECE_LINES = 500
 _LAST_LINES = 30
+_MARK_CHARS = 32
 _MAX_TEXT_LINES = 200
 _VOLTS = {"V": 1.0, "mV": 1e-3, "µV": 1e-6}
 _SUMMARY = re.compile(r"(?i)(total|sum|mean|average|avg|median|sd|std|min|max|count|합계|평균)\b")
@@ -26,7 +28,10 @@ _SUMMARY = re.compile(r"(?i)(total|sum|mean|average|avg|median|sd|std|min|max|co
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Rows that follow one header. `values` has a column for each one asked for."""
+    """Rows that follow one header. `values` has the signal, the times if any, and then the marks.
+
+    A mark is given as its place in `Body.mark_texts`.
+    """
 
     above: list[str]
     values: Floats
@@ -38,7 +43,7 @@ class Wanted:
 
     signal: Column
     time: Column | None
-    label: int | None = None  # says whether the row is a beat
+    marks: tuple[MarkColumn, ...] = ()
     packet: range = range(0)  # the signal's column, and those into which its intervals run
 
 
@@ -58,6 +63,13 @@ def _factor(unit: str, name: str) -> float:
     return 1.0
 
 
+def _mark_text(mark: MarkColumn, row: list[str], line: str) -> str:
+    text, following = (*row[mark.index : mark.index + 2], "", "")[:2]
+    if not mark.labels_beats:
+        return text
+    return '"' if line.count('"') % 2 else labels.with_subtype(text, following)  # a quote labels a comment
+
+
 def line_key(line: str) -> str:
     """What a header line keeps when it is repeated: its letters."""
     return "".join(re.findall(r"[^\W\d_]", line.split("=")[0].lower()))
@@ -72,7 +84,9 @@ class Body:
         self.used = [wanted.signal, wanted.time] if wanted.time else [wanted.signal]
         self.columns = [column.index for column in self.used]
         self.stamped = [column.stamped for column in self.used]
-        self.label = wanted.label if kind in ("rr", "beats") else None
+        self.marks = [mark for mark in wanted.marks if kind in ("rr", "beats") or not mark.labels_beats]
+        self.is_labelled = any(mark.labels_beats for mark in self.marks)
+        self.mark_texts: dict[str, int] = {}
         packet = (
             wanted.packet
             if kind == "rr" and wanted.packet[:1] == range(self.columns[0], self.columns[0] + 1)
@@ -80,14 +94,9 @@ class Body:
         )
         self.runs_on = bool(packet) and 1 < packet.stop == len(layout.names)
         self.further = slice(packet.start + 1, None if self.runs_on else packet.stop)
-        self.by_line = (
-            self.label is not None or len(packet) > 1 or (self.runs_on and layout.n_cells > packet.stop)
-        )
-        self.only_r = self.label is not None and labels.marks_waves(
-            [row[self.label] for row in layout.sample]
-        )
+        self.by_line = self.is_labelled or len(packet) > 1 or (self.runs_on and layout.n_cells > packet.stop)
         self.clock = Clock()
-        self.n_not_beats, self.carried = 0, 0.0
+        self.n_notes = 0
         self.text: list[str] = []
         self.complaint = ""
         self.blocks: list[tuple[list[str], list[Floats]]] = [([], [])]
@@ -140,15 +149,16 @@ class Body:
         if self._too_wide(text, len(lines)) or text.count('"') % 2:
             return False
         types = [(str(i), f"S{STAMP_BYTES}" if stamped else "f8") for i, stamped in enumerate(self.stamped)]
+        mark_types = [(f"mark {mark.index}", f"U{_MARK_CHARS}") for mark in self.marks]
         try:
             with warnings.catch_warnings(action="ignore"):
                 table = np.loadtxt(
                     lines,
-                    dtype=types,
+                    dtype=types + mark_types,
                     delimiter=None if separator == cells.SPACES else separator,
                     comments=None,
                     quotechar='"',
-                    usecols=self.columns,
+                    usecols=self.columns + [mark.index for mark in self.marks],
                     ndmin=1,
                 )
             if len(table) != len(lines) and len(table) != len(lines) - lines.count(""):
@@ -158,9 +168,15 @@ class Body:
             ]
         except ValueError:
             return False
+        for name, _ in mark_types:
+            texts, places = np.unique(table[name], return_inverse=True)
+            columns.append(np.array([self._place(str(text)) for text in texts], dtype=float)[places])
         if len(table):
             self._add(np.column_stack(columns))
         return True
+
+    def _place(self, mark: str) -> int:
+        return self.mark_texts.setdefault(mark[:_MARK_CHARS].strip(), len(self.mark_texts))
 
     def _too_wide(self, text: str, n_lines: int) -> bool:
         """An extra cell may have shifted the others, which the C parser would not notice."""
@@ -211,7 +227,14 @@ class Body:
         line = re.sub(r"(?<=\S) +#\s.*", "", glued(line) if self.layout.has_units else line)
         row = cells.split(line, self.layout.separator)
         too_many = ValueError(f"there are more than the {self.layout.n_cells} cell(s) of the other rows")
-        if not self.runs_on and self.label is None and any(map(cells.is_number, row[self.layout.n_cells :])):
+        if is_timed_note(row, self.layout.types):
+            self.n_notes += 1
+            return [], ""
+        if (
+            not self.runs_on
+            and not self.is_labelled
+            and any(map(cells.is_number, row[self.layout.n_cells :]))
+        ):
             raise too_many
         first = cells.UNIT.sub("", row[0])
         is_text = first and not (cells.is_number(first) or is_stamp(first) or cells.is_missing(first))
@@ -235,12 +258,8 @@ class Body:
             listed = (listed or values[:1]) + [self._number(cell, self.used[0]) for cell in further]
             if len(row) > len(self.layout.names) and not is_packet(unpadded(listed)):
                 raise too_many
-        own = unpadded(listed) if listed else values[:1]
-        if self.label is not None:
-            label = '"' if line.count('"') % 2 else "".join(row[self.label : self.label + 1])
-            own = self._labelled(own, label)
-            stamp = stamp if label.lower() != "gap" or self.kind == "rr" else ""
-        return [[value, *values[1:]] for value in own], stamp
+        rest = [*values[1:], *(self._place(_mark_text(mark, row, line)) for mark in self.marks)]
+        return [[value, *rest] for value in (unpadded(listed) if listed else values[:1])], stamp
 
     def _number(self, cell: str, column: Column) -> float:
         try:
@@ -251,17 +270,6 @@ class Body:
                 unit[1], column.name
             )
         except ValueError as error:
+            if labels.stands_for_a_value(cell):
+                return np.nan
             raise ValueError(f"column {column.index + 1} {error}") from None
-
-    def _labelled(self, values: list[float], label: str) -> list[float]:
-        """Leave out a row that is no beat. In a list of intervals, its time belongs to the next one."""
-        is_fault = labels.is_fault(label)
-        if not (is_fault or labels.is_remark(label) or (self.only_r and label != "R")):
-            carried, self.carried = self.carried, 0.0
-            return [values[0] + carried, *values[1:]] if values else []
-        self.n_not_beats += 1
-        if is_fault and (self.kind == "rr" or label.lower() == "gap"):
-            self.carried = 0.0
-            return [np.nan]
-        self.carried += sum(unpadded(values)) if self.kind == "rr" else 0
-        return []

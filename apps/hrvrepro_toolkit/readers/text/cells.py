@@ -9,8 +9,15 @@ from collections.abc import Iterator, Sequence
 SPACES = " "
 ONE_COLUMN = "\x1f"
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", SPACES: "spaces"}
-COMMENT = re.compile(r"\s*\"?(#(?!N/A|[A-Z/0]+[!?])|//|%|```)")
-MISSING = r"(?i:|nan|na|n/a|null|none|nat|[-+]?inf(?:inity)?|-+|\.|[?*!]|#N/A|#[A-Z/0]+[!?]|out of range)"
+# A spreadsheet's error values, which it writes in the user's language: #N/A, #NV, #DIV/0!, #¡VALOR!, #ЗНАЧ!
+ERROR = (
+    r"(?:#(?:N/[ADBV]|NV|NB|I/T|Н/Д|YOK|HIÁNYZIK|GETTING_DATA)(?!\w)|#[¡¿]?[A-ZÀ-ÞĀ-žА-Я/0_]+[!?]|Err:\d{3})"
+)
+COMMENT = re.compile(rf"\s*\"?((?!{ERROR})#|//|%|```)")
+MISSING = (
+    rf"(?:{ERROR}|(?i:|[-+]?nan(?:\(ind\))?|na|<na>|n/a|null|none|nat|\\N|[-+]?inf(?:inity)?"
+    r"|-?1[.,]#(?:ind|inf|qnan)0*|-+|\.|[?*!]|#n/a|out of range))"
+)
 UNIT = re.compile(r"(?<=\d)[ \xa0\u202f]?(s|V|(?i:secs?|ms|msec|[muμµ]v|[uμµ]s|bpm))(?=[\s,;|\"]|$)")
 
 _MISSING = re.compile(MISSING)
@@ -56,6 +63,10 @@ def is_blank(line: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
+
+
+def is_error(cell: str) -> bool:
+    return bool(re.fullmatch(ERROR, cell))
 
 
 def plain(cell: str) -> str:

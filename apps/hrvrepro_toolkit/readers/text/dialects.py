@@ -16,7 +16,7 @@ from hrvrepro_toolkit.readers.meaning import channels
 from hrvrepro_toolkit.readers.series.wallclock import of_excel_days, of_unix_time
 from hrvrepro_toolkit.readers.text import cells
 from hrvrepro_toolkit.readers.text.stamps import wall_clock
-from hrvrepro_toolkit.readers.text.stated import NUMBER, as_float, period_hz, stated_rates_hz
+from hrvrepro_toolkit.readers.text.stated import NUMBER, as_float, period_hz, stated_rates
 
 _ACQ_TITLE = r'(?i)(^|[\t,;])[ "]*CH\d+[ "]*($|[\t,;])'
 
@@ -35,6 +35,7 @@ class Hints:
     counter_period: int | None = None  # the first column counts samples, and starts again at this
     clock: WallClock = None  # where the table's times are zero
     in_utc: bool = False
+    has_partial_ends: bool = False  # a column's first and last intervals are cut by its segment's ends
 
 
 def _bare(line: str) -> str:
@@ -98,8 +99,8 @@ def apple_watch(lines: Sequence[str]) -> Hints | None:
     """Pairs of key and value in the phone's language, of which the last is the unit."""
     for i, line in enumerate(lines[:30]):
         is_unit = re.fullmatch(r'[^\d,;\t]+[,;\t][\s"]*(μ|u|\?|\ufffd|Âμ)V', cells.plain(_bare(line)), re.I)
-        if is_unit and len(rates := stated_rates_hz(lines[:i])) == 1:
-            return Hints("watch ECG", i + 1, names=["ECG"], units=["µV"], fs_hz=rates.pop())
+        if is_unit and len(rates_hz := {rate.hz for rate in stated_rates(lines[:i])}) == 1:
+            return Hints("watch ECG", i + 1, names=["ECG"], units=["µV"], fs_hz=rates_hz.pop())
     return None
 
 
@@ -190,6 +191,29 @@ def acqknowledge(lines: Sequence[str]) -> Hints | None:
     return None
 
 
+def numbered_segments(lines: Sequence[str]) -> Hints | None:
+    """A column of intervals for each segment, under its number, as MindWare writes them.
+
+    Where the numbers lack the word, what shows the segments is that they add up to a round duration.
+    """
+    at = next((i for i, line in enumerate(lines[:20]) if not cells.is_blank(line)), 0)
+    top = lines[at][:20_000] if lines else ""
+    separator = max("\t;,", key=top.count)
+    titles = cells.split(top.rstrip(separator), separator)
+    matches = [re.fullmatch(r"(?i)(segment ?)?(\d{1,3})", title) for title in titles]
+    numbers = [int(match[2]) for match in matches if match]
+    if len(numbers) < len(titles) or numbers != list(range(numbers[0], numbers[0] + len(titles))):
+        return None
+    if "segment" not in top.lower():
+        firsts = [cells.split(line, separator)[0] for line in lines[at + 1 : at + 5000]]
+        sum_ms = sum(cells.number(cell, ",") for cell in firsts if cells.is_number(cell))
+        is_round = sum_ms > 5000 and abs(sum_ms - round(sum_ms, -4)) <= 30
+        if not is_round or (len(numbers) == 1 and numbers[0] > 99):
+            return None
+    names = [f"IBI of segment {number}" for number in numbers]
+    return Hints("segments in columns", at + 1, names=names, has_partial_ends=True)
+
+
 DIALECTS: tuple[Callable[[Sequence[str]], Hints | None], ...] = (
     polar_hrm,
     empatica_ibi,
@@ -199,6 +223,7 @@ DIALECTS: tuple[Callable[[Sequence[str]], Hints | None], ...] = (
     acqknowledge,
     apple_watch,
     labelled,
+    numbered_segments,
 )
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from hrvrepro.errors import InputError
-from hrvrepro_toolkit.readers.meaning import channels
+from hrvrepro_toolkit.readers.meaning import channels, labels
 from hrvrepro_toolkit.readers.meaning.values import is_packet, unpadded
 from hrvrepro_toolkit.readers.text import cells
 from hrvrepro_toolkit.readers.text.cells import COMMENT, ONE_COLUMN, SEPARATORS, SPACES, split
@@ -17,6 +17,7 @@ from hrvrepro_toolkit.readers.text.stamps import is_stamp
 
 NUMBER, STAMP, TEXT, EMPTY = "number", "stamp", "text", "empty"
 _SAMPLE_ROWS = 300
+_HEADER_WITHIN = 500  # lines above the first row
 _PERSONAL = re.compile(
     r"name|patient|subject|participant|user|birth|dob|geb|이름|성명|생년|환자|姓名|患者|出生|氏名"
 )
@@ -57,9 +58,9 @@ def find_layout(lines: Sequence[str], decimal: str | None, n_named: int = 0) -> 
     types = _types(rows, n_cells)
 
     first_row = _first_row(lines, filled, separator, types)
-    above = [line for line in lines[:first_row] if not cells.is_blank(line)][-4:] if not n_named else []
+    above = [line for line in lines[:first_row] if not cells.is_blank(line)][-_HEADER_WITHIN:]
     width = max(i + 1 for i, kind in enumerate(types) if kind != EMPTY)
-    header, names = _header(above, separator, width, len({*map(len, rows)}) > 1)
+    header, names = _header([] if n_named else above, separator, width, len({*map(len, rows)}) > 1)
     body = [i for i in filled if i >= first_row]
     picked = body[:_SAMPLE_ROWS] + _spread(body[_SAMPLE_ROWS:], _SAMPLE_ROWS)
     sample = [row for i in picked if _is_data(row := split(lines[i], separator), types)]
@@ -132,14 +133,29 @@ def _types(rows: list[list[str]], width: int) -> list[str]:
     ]
 
 
+def _value_type(cell: str) -> str:
+    """The type of a cell in a column of values, where a word such as `invalid` stands for a missing one."""
+    kind = _type(cell)
+    is_placeholder = kind == TEXT and len(cell) > 1 and labels.stands_for_a_value(cell)  # x may be a name
+    return EMPTY if is_placeholder else kind
+
+
 def _is_data(row: list[str], types: list[str]) -> bool:
     """No text where values belong, and at least one value."""
-    found = [
-        NUMBER if _type(cell) == TEXT and cells.number_list(cell) and i else _type(cell)
+    row_types = [
+        NUMBER if _type(cell) == TEXT and cells.number_list(cell) and i else _value_type(cell)
         for i, (cell, kind) in enumerate(zip(row, types, strict=False))
         if kind in (NUMBER, STAMP)
     ]
-    return TEXT not in found and bool(set(found) - {EMPTY})
+    return TEXT not in row_types and bool(set(row_types) - {EMPTY})
+
+
+def is_timed_note(row: list[str], types: list[str]) -> bool:
+    """A time and then only words, in a table that has several numbers after its times."""
+    if types[1:].count(NUMBER) < 2 or types[1] != NUMBER or len(row) < 2 or _value_type(row[1]) != TEXT:
+        return False
+    is_timed = types[0] != TEXT and _type(row[0]) == types[0]
+    return is_timed and NUMBER not in map(_type, row[2:]) and bool(re.search(r"[^\W\d]{2}", row[1]))
 
 
 def _separator(lines: list[str]) -> str:
@@ -200,12 +216,13 @@ def _names_a_series(name: str) -> bool:
 
 def _first_row(lines: Sequence[str], filled: list[int], separator: str, types: list[str]) -> int:
     """The first row of data, passing over a few numbers that stand above the header."""
+    if _numbers_the_columns(split(lines[filled[0]], separator)):
+        filled = filled[1:]
     found: list[int] = []
     headed = False
     for i in filled:
         row = split(lines[i], separator)
-        is_pandas_header = i == filled[0] and len(row) > 1 and row == ["", *map(str, range(len(row) - 1))]
-        if _is_data(row, types) and not is_pandas_header:
+        if _is_data(row, types):
             found.append(i)
         elif (
             not headed and not _has_value(row) and any(_type(c) == TEXT and channels.is_known(c) for c in row)
@@ -221,11 +238,20 @@ def _first_row(lines: Sequence[str], filled: list[int], separator: str, types: l
     )
 
 
+def _numbers_the_columns(row: list[str]) -> bool:
+    """`1,2,3`, or `,0,1` as pandas writes it."""
+    numberings = ([str(first + i) for i in range(len(row))] for first in (0, 1))
+    return any(
+        (len(row) > 2 and row == numbers) or (len(row) > 1 and row == ["", *numbers[:-1]])
+        for numbers in numberings
+    )
+
+
 def _is_flawed_data(row: list[str], types: list[str]) -> bool:
     """Missing or mistyped values belong to the data, though they do not show where it starts."""
-    found = [_type(cell) for cell in row]
+    found = [_value_type(cell) for cell in row]
     if set(found) == {EMPTY}:
-        return not row[0].startswith(("-", "*"))
+        return not re.fullmatch(r"--+|\*", row[0])  # a rule under the header
     if not any(row[1:]):
         return False
     mistyped = [
@@ -242,27 +268,43 @@ def _header(above: list[str], separator: str, width: int, ragged: bool) -> tuple
     """The nearest line that names the columns, with the units from a row below it."""
     units = [""] * width
     fitting = []
-    for line in reversed(above):
+    for distance, line in enumerate(reversed(above)):
         names = _names(line, separator, width, ragged)
         names = ["" if cells.is_missing(name) else name for name in names]
         given = [name for name in names if name]
         if not given or cells.declared_separator([line]):
             continue
-        if all(map(channels.is_unit, given)) and not any(units):
+        if _are_units(given) and not any(units):
             units = names
-        elif any(map(channels.is_known, names)) and not _is_detail(names):
+        elif _is_header(names, distance, has_units=any(units)):
             fitting = [(line, names)]
             break
-        elif line == above[-1] and not _is_detail(names) and not _has_value(names):
+        elif not distance and not _is_detail(names) and not _has_value(names):
             fitting = [(line, names)]
-        if width == 1 and not any(units):
-            break
     header, names = fitting[0] if fitting else (None, [""] * len(units))
     units = units + [""] * len(names)
     return header, [
         f"{name} [{unit.strip('[]()')}]".strip() if unit else name
         for name, unit in zip(names, units, strict=False)
     ]
+
+
+def _are_units(names: list[str]) -> bool:
+    """Most are units that we know, and none names the heart's signal."""
+    names_signal = any(channels.is_interval(name) or channels.says_ecg(name) for name in names)
+    units = [name for name in names if channels.is_unit(name)]
+    return len(units) == len(names) or (len(units) > len(names) / 2 and not names_signal)
+
+
+def _is_header(names: list[str], distance: int, has_units: bool) -> bool:
+    """The more lines lie between it and the data, the more plainly a line must name the columns."""
+    n_known = sum(map(channels.is_known, names))
+    if not n_known or _is_detail(names):
+        return False
+    if len(names) == 1 and distance and not (has_units and distance < 4):
+        is_bare = channels.words(channels.known_part(names[0])) == channels.words(names[0])
+        return distance < 4 and is_bare and channels.is_interval(names[0])
+    return distance < 4 or n_known > 1
 
 
 def _names(line: str, separator: str, width: int, ragged: bool) -> list[str]:

@@ -8,11 +8,12 @@ import numpy as np
 from hrvrepro.errors import InputError
 from hrvrepro_toolkit import limits
 from hrvrepro_toolkit.readers.meaning import channels
+from hrvrepro_toolkit.readers.meaning.sources import Rate
 from hrvrepro_toolkit.readers.options import Options
-from hrvrepro_toolkit.readers.series.assemble import Part, Table
+from hrvrepro_toolkit.readers.series.table import Part, Table
 from hrvrepro_toolkit.readers.text import cells
 from hrvrepro_toolkit.readers.text.stamps import wall_clock
-from hrvrepro_toolkit.readers.text.stated import stated_rates_hz
+from hrvrepro_toolkit.readers.text.stated import stated_rates
 
 _LIST = re.compile(r'[\["{]([-+.,;|\s\deE]{600,}+)[\]"}]|(?<=[,\t])([-+.;| \deE]{600,}+)(?=[,\t]|$)')
 _ROW = re.compile(r"\[?([-+.,;\s\deE]++)\]?")
@@ -44,7 +45,8 @@ def packed_table(lines: Sequence[str], options: Options) -> Table | None:
             "its list of values holds something that is not a number. Check --decimal."
         ) from None
 
-    name, rates_hz, clock = "", set(), None
+    name, clock = "", None
+    rates: list[Rate] = []
     if line is not filled[0]:
         separator = max(",;\t", key=filled[0].count)
         limits.check_columns(filled[0].count(separator) + 1)
@@ -54,7 +56,7 @@ def packed_table(lines: Sequence[str], options: Options) -> Table | None:
             if channels.words(key) in ("date", "time", "timestamp", "start", "start time", "datum"):
                 clock = wall_clock(cell) or clock
             if re.search(r"freq|sampl\w* rate|\bfs\b", channels.words(key)):
-                rates_hz |= stated_rates_hz([f"fs {cell}"])
+                rates += [Rate(rate.hz, f"the column {key[:40]!r}") for rate in stated_rates([f"fs {cell}"])]
     kind = (
         "RR"
         if channels.is_interval(name)
@@ -65,4 +67,4 @@ def packed_table(lines: Sequence[str], options: Options) -> Table | None:
         else ""
     )
     values[~np.isfinite(values)] = np.nan
-    return Table([Part(values)], kind, stated_hz=rates_hz.pop() if len(rates_hz) == 1 else None, clock=clock)
+    return Table([Part(values)], kind, rates=tuple(rates), clock=clock)

@@ -2,16 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from hrvrepro.signals import WallClock
+from hrvrepro_toolkit.readers.meaning.sources import Rate, is_of_a_version, is_of_something_else
 from hrvrepro_toolkit.readers.text import cells
 from hrvrepro_toolkit.readers.text.stamps import wall_clock
 
 NUMBER = r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
 _SECONDS = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "μs": 1e-6, "usec": 1e-6}
 _HERTZ = r"k?hz\b|hertz|헤르츠|ヘルツ|赫兹|赫茲|гц|sps\b|samples?/s"
+_IN_HERTZ = rf"(?<![\d.])({NUMBER})[\s\",;]*({_HERTZ})"
 _RATE_KEY = (
-    r"sampl\w*[ _-]?(?:rate|freq\w*)|(?<![a-z])(?:fs|srate|sfreq)(?![a-z])|messrate|abtast\w+|샘플\w* ?\w*"
+    r"sampl\w*[ _-]?(?:rate|freq\w*|hz)|(?<![a-z])(?:fs|srate|sfreq)(?![a-z])|messrate|abtast\w+|샘플\w* ?\w*"
     r"|échantillonnage|muestreo|采样\w*|取樣\w*|サンプリング\w*"
 )
 _START_KEY = re.compile(
@@ -33,31 +36,40 @@ def period_hz(text: str) -> float | None:
     return float(f"{1 / period_s:.10g}") if period_s else None
 
 
-def stated_rates_hz(above: Sequence[str]) -> set[float]:
-    """The sampling rates that lines above a table state, in words or by a number of hertz.
+def stated_rates(above: Sequence[str], first_line: int = 1) -> tuple[Rate, ...]:
+    """The sampling rates that lines above a table state. A bare number of hertz is the last resort.
 
-    >>> stated_rates_hz(["Messrate,511,562 Hertz", "Notch filter: 50 Hz"])
-    {511.562}
+    >>> print(*stated_rates(["Notch filter: 50 Hz", "Messrate,511,562 Hertz"]))
+    511.562 Hz, from line 2
     """
-    keyed, unkeyed = set(), set()
-    for line in above:
-        text = cells.plain(line[:500]).lower()
-        key = re.search(rf"(?:{_RATE_KEY})\D{{0,20}}(?=\d)", text)
-        rest = text[key.end() :] if key else text
-        if match := (re.match if key else re.search)(rf"(?<![\d.])({NUMBER})[\s\",;]*({_HERTZ})", rest):
-            rate_hz = as_float(
-                re.sub(r"^(\d)[.,](000)$", r"\1\2", match[1]) if match[2] != "khz" else match[1]
-            )
-            rate_hz *= 1000 if match[2] == "khz" else 1
-            if key:
-                keyed.add(rate_hz)
-            elif not re.search(r"filt|notch|mains|pass|band|cut|line|[hl]pf?\b|netz|필터", text):
-                unkeyed.add(rate_hz)
-        elif key and (match := re.match(r"\d+(\.\d+|,\d+$)?" if "," not in key[0] else r"\d+(\.\d+)?", rest)):
-            keyed.add(as_float(match[0]))
-        elif re.search(r"sampl\w*[ _-]?(interval|period)|sec/sample", text) and (period := period_hz(text)):
-            keyed.add(period)
-    return keyed or unkeyed
+    keyed, of_other_sensors, bare = list[Rate](), list[Rate](), list[Rate]()
+    for number, line in enumerate(above, first_line):
+        text, source = cells.plain(line[:500]).lower(), f"line {number}"
+        if rate_hz := _keyed_hz(text):
+            key = re.split(r"[,;|]", re.split(r"[\W_]*\d", text)[0])[-1]
+            rate = Rate(rate_hz, source, is_weak=is_of_a_version(key))
+            is_foreign = is_of_something_else(key) and not re.search("e[ck]g", key)
+            (of_other_sensors if is_foreign else keyed).append(rate)
+        elif (match := re.search(_IN_HERTZ, text)) and not is_of_something_else(text) and _hertz(match):
+            bare.append(Rate(_hertz(match), source, is_weak=True))
+    return tuple(keyed or [replace(rate, is_weak=True) for rate in of_other_sensors] or bare)
+
+
+def _keyed_hz(text: str) -> float | None:
+    """The rate in a line that says in words that it is a sampling rate or period."""
+    if key := re.search(rf"(?:{_RATE_KEY})\D{{0,20}}(?=\d)", text):
+        rest = text[key.end() :]
+        if match := re.match(_IN_HERTZ, rest):
+            return _hertz(match)
+        if match := re.match(r"\d+(\.\d+)?" if "," in key[0] else r"\d+(\.\d+|,\d+$)?", rest):
+            return as_float(match[0]) * (1000 if "khz" in key[0] else 1)
+    return period_hz(text) if re.search(r"sampl\w*[ _-]?(interval|period)|sec/sample", text) else None
+
+
+def _hertz(match: re.Match[str]) -> float:
+    if match[2] == "khz":
+        return 1000 * as_float(match[1])
+    return as_float(re.sub(r"^(\d)[.,](000)$", r"\1\2", match[1]))
 
 
 def stated_clock(above: Sequence[str]) -> WallClock:
