@@ -2,6 +2,9 @@
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
 from scipy import signal
 from scipy.interpolate import CubicSpline
 
@@ -156,3 +159,12 @@ def test_welch_is_doubted_where_the_power_lies_at_the_ends():
     for times_s, is_doubted in ((uneven_s, True), (beats_s(240), False)):
         notes = measure(RRSeries.of(np.diff(times_s) * 1000))["notes"]
         assert any("by Welch's method" in note for note in notes) == is_doubted
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@given(arrays(float, st.integers(1, 400), elements=st.integers(1, 5000)), st.integers(1, 30))
+def test_any_values_pass_in_order_with_force(values, repeats):
+    rr = RRSeries.of(np.tile(values, repeats))
+    assert checked(rr, force=True).rr_ms.tolist() == rr.rr_ms.tolist()
+    ecg = np.tile(np.where(values % 7, values, np.nan), repeats)
+    assert checked(Recording(ecg, 100), force=True).ecg is ecg
