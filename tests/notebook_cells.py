@@ -134,6 +134,14 @@ def assert_metrics(study, expected, rel=1e-6):
         assert metrics[key] == pytest.approx(value_and_count, rel=rel, nan_ok=True), key
 
 
+def assert_log_ratio(evidence, ratios, rel=1e-6):
+    """The evidence is Wilcoxon's test of these ratios' logarithms."""
+    logarithms = np.log(ratios.dropna())
+    assert (evidence.n, evidence.ours) == pytest.approx((len(logarithms), ratios.median()), rel=rel)
+    assert evidence.effect == pytest.approx(rank_biserial(logarithms))
+    assert evidence.p_value == pytest.approx(stats.wilcoxon(logarithms).pvalue)
+
+
 def assert_paired(evidence, values, null=0, rel=1e-6):
     """The evidence is Wilcoxon's test of these values against `null`."""
     values = values.dropna()

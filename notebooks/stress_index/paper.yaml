@@ -19,26 +19,44 @@ claims:
     published: falls
     test: wilcoxon
     direction: down
+    by: analyse_indices
+    controls: [sham]
+    same_fact_as: qrs_detection.mean_rr_ms
   i_time_falls:
     claim: I_time falls under stress (Fig. 6)
     measure: median I_time
     published: below 1
     test: wilcoxon
     direction: down
+    by: analyse_indices
+    controls: [sham]
   i_freq_falls:
     claim: I_freq falls under stress (Fig. 8)
-    measure: median change in HF/LF
+    measure: median ratio of task to rest
     published: falls
     test: wilcoxon
     direction: down
+    by: analyse_indices
     readings: [estimator, detrend]
+    controls: [sham]
+    same_fact_as: qrs_detection.lf_hf
   indices_agree:
     claim: The time and frequency indices agree (Fig. 9)
     measure: Spearman's rho
     published: positive
     test: spearman
     direction: up
+    by: analyse_indices
     readings: [estimator, detrend]
+    controls: [no_stress_surrogates]
+  p_trade_off:
+    claim: A larger p steadies the index and delays it
+    measure: median of the smaller factor, when p is doubled
+    published: both
+    test: wilcoxon
+    direction: up
+    by: analyse_trade_off
+    sham: false
   filter_order:
     claim: The filter order p is well chosen
     published: *p
@@ -50,6 +68,7 @@ assumptions:
     resampled at 4 Hz, which is a single window on recordings of up to 256 s.
   - Spectra compare the end of the rest with an equally long start of the task.
   - That the indices agree means a positive Spearman correlation between the two comparison indices.
+  - The trade-off in p is tested by doubling p. Steadiness is the ripple at rest, and the delay is measured on a made-up step.
 
 labels:
   p: Filter order p (beats)

@@ -23,26 +23,35 @@ settings:
 claims:
   lf_hf_rises:
     claim: LF/HF rises with the task
-    measure: median change in LF/HF
+    measure: median ratio of task to rest, on equal lengths
     published: rises
     test: wilcoxon
     direction: up
+    by: analyse_rise
     readings: [time_window_s, lag_window_s, whole_rest]
+    controls: [sham, drift_surrogates]
   peak_at_start:
-    <<: &peak {measure: median excess over the task's middle, published: peaks, test: wilcoxon, direction: up}
+    <<: &peak
+      measure: median ratio to the task's middle
+      published: peaks
+      test: wilcoxon
+      direction: up
+      by: analyse_course
+      readings: [time_window_s, lag_window_s, edge_share]
+      controls: [sham, neutral_onset, drift_surrogates]
     claim: LF/HF peaks at the task's start
-    readings: &edges [time_window_s, lag_window_s, edge_share]
   peak_at_end:
     <<: *peak
     claim: LF/HF peaks at the task's end
-    readings: *edges
   poor_higher:
     claim: LF/HF is higher in poor performers
     measure: difference of medians in the task
     published: higher
     test: mann_whitney
     direction: up
+    by: analyse_course
     readings: [time_window_s, lag_window_s]
+    controls: [drift_surrogates]
 
 readings:
   # A twentieth, a tenth and a fifth of the paper's 130 s protocol; then an eighth, a quarter and a half.
@@ -56,6 +65,8 @@ assumptions:
   - The windows are 13 s in time and 32.5 s in lag, which is N/10 and N/4 of the paper's 130 s protocol.
   - Separate recordings are transformed separately, and never across the join.
   - A condition's LF/HF is its mean LF over its mean HF. Traces leave out instants at which HF is not positive.
+  - The rise compares the last 30 s of the rest with the first 30 s of the task. For that, each is transformed alone,
+    over an equal length.
   - The task's start and end are its first and last 17%, each compared with its middle third.
   - No trend is removed, so a step in heart rate at the task's start or end counts as LF power.
   - Group curves are medians, since LF/HF is unbounded where HF nears zero.
@@ -79,11 +90,14 @@ labels:
   start_lf_hf: LF/HF at the task's start
   middle_lf_hf: LF/HF in the task's middle
   end_lf_hf: LF/HF at the task's end
+  equal_rest_lf_hf: LF/HF at rest, on equal lengths
+  equal_task_lf_hf: LF/HF in the task, on equal lengths
   negative_pct: Time with a negative power (%)
   lowest_resolved_hz: Lowest frequency resolved (Hz)
 
 tables:
-  subjects: LF/HF and MF/(LF+HF) of each subject, and the share of time with a negative band power.
+  subjects: LF/HF and MF/(LF+HF) of each subject, and the share of time with a negative band power. The rise
+    is tested on the two columns of equal lengths.
   quality: Suspect intervals, gaps and coverage of each recording.
   left_out: Subjects left out, and why.
   misprints: Misprints and inconsistencies.

@@ -11,6 +11,16 @@ def course(subject: Any, settings: Any) -> Any:
     return SimpleNamespace(**vars(present), traces=notebook.traces(present))
 
 
+def subject_table(measured: Any, settings: Any) -> Any:
+    equal_lengths = notebook.equal_length_table(measured.cohorts, settings)
+    return notebook.subject_table(measured, settings).merge(equal_lengths, how="left")
+
+
+def evidence(cohorts: Any, subjects: Any, settings: Any) -> Any:
+    yield from notebook.rise_evidence(cohorts, subjects, settings)
+    yield from notebook.course_evidence(cohorts, subjects, settings)
+
+
 def summarise(inputs: Any, settings: Any, paper: Any) -> Any:
     result = notebook.analyse(inputs, settings, paper)
     return notebook.sweep_metrics(result, settings), result.evidence

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from longhand import assert_rows
 from notebook_cells import (
+    assert_log_ratio,
     assert_metrics,
     assert_paired,
     equally_long,
@@ -103,8 +104,8 @@ def test_each_claim_tests_its_own_columns(case):
     study, p, bands_hz = case
     rows = subject_rows(p, bands_hz).query("dataset == 'one'")
     assert_paired(study.evidence["mean_rr_falls", "one"], rows.task_mean_rr_ms - rows.rest_mean_rr_ms)
-    assert_paired(study.evidence["i_time_falls", "one"], rows.i_time, null=1)
-    assert_paired(study.evidence["i_freq_falls", "one"], rows.task_i_freq - rows.rest_i_freq)
+    assert_log_ratio(study.evidence["i_time_falls", "one"], rows.i_time)
+    assert_log_ratio(study.evidence["i_freq_falls", "one"], rows.task_i_freq / rows.rest_i_freq)
     rho = stats.spearmanr(rows.comparison_time, rows.comparison_freq, nan_policy="omit").statistic
     assert study.evidence["indices_agree", "one"].effect == pytest.approx(rho)
 
@@ -163,6 +164,24 @@ def test_the_filter_table_and_the_sweep(case):
     assert len(table) == 6
     for (dataset, index, name), (value, _) in expected.items():
         assert table[name][dataset, index] == pytest.approx(value), (dataset, index, name)
+
+
+def test_the_trade_off_is_the_smaller_factor_when_p_is_doubled(case):
+    study, p, _ = case
+    at_p, at_2p = (
+        pd.DataFrame(filter_rows("nsrpiad", order)).query("dataset == 'one'") for order in (p, 2 * p)
+    )
+    smaller = np.minimum(at_p.ripple / at_2p.ripple, at_2p.delay_s / at_p.delay_s)
+    evidence = study.evidence["p_trade_off", "one"]
+    assert (evidence.n, evidence.ours) == pytest.approx((len(smaller), smaller.median()))
+
+
+def test_the_index_that_is_compared_with_other_papers(case):
+    study, p, bands_hz = case
+    rows = subject_rows(p, bands_hz)
+    result = study.notebook.analyse(study.inputs, study.settings, study.published)
+    expected = rows[["dataset", "subject", "flagged"]].assign(index="i_time", rest=1.0, task=rows.i_time)
+    assert_rows(study.notebook.index_values(result, study.settings), expected)
 
 
 def test_the_longhand_delay_of_a_mean_of_ten():

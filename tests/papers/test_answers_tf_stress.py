@@ -6,7 +6,15 @@ import pandas as pd
 import pytest
 from hearts import cohort, segment
 from longhand import assert_rows, wandering, within
-from notebook_cells import Inputs, assert_metrics, assert_paired, median_metrics, refusal, run_cells
+from notebook_cells import (
+    Inputs,
+    assert_log_ratio,
+    assert_metrics,
+    equally_long,
+    median_metrics,
+    refusal,
+    run_cells,
+)
 
 DEFAULTS = {
     "time_window_s": 13,
@@ -116,6 +124,15 @@ def course(recordings, settings):
     return traces, task_s, whole_rest_ms2
 
 
+def on_equal_lengths(recordings, settings):
+    parts = {c: within(whole, *span_s) for whole, spans_s in recordings for c, span_s in spans_s.items()}
+    rest, task = equally_long(parts["rest"], parts["task"])
+    length_s = np.inf if settings["whole_rest"] else settings["rest_s"]
+    rest_ms2 = mean_between(*band_powers(rest, settings), rest.times_s[-1] - length_s, rest.times_s[-1])
+    task_ms2 = mean_between(*band_powers(task, settings), task.times_s[0], task.times_s[0] + length_s)
+    return {"equal_rest_lf_hf": rest_ms2[0] / rest_ms2[2], "equal_task_lf_hf": task_ms2[0] / task_ms2[2]}
+
+
 def subject_row(subject, traces, task_s, whole_rest_ms2, settings):
     group, recordings = SUBJECTS[subject]
     powers_ms2, done = traces[["lf_ms2", "mf_ms2", "hf_ms2"]], traces.time_s / settings["task_s"]
@@ -135,6 +152,7 @@ def subject_row(subject, traces, task_s, whole_rest_ms2, settings):
     return row | {
         "negative_pct": 100 * (powers_ms2 <= 0).any(axis=1).mean(),
         "lowest_resolved_hz": 1 / task_s,
+        **on_equal_lengths(recordings, settings),
     }
 
 
@@ -168,11 +186,29 @@ def test_each_subjects_ratios_and_the_sweep(case):
 
 def test_each_claim_tests_its_own_columns(case):
     study, _, rows = case
-    assert_paired(study.evidence["lf_hf_rises", "d"], rows.task_lf_hf - rows.rest_lf_hf, rel=1e-3)
-    assert_paired(study.evidence["peak_at_start", "d"], rows.start_lf_hf - rows.middle_lf_hf, rel=1e-3)
-    assert_paired(study.evidence["peak_at_end", "d"], rows.end_lf_hf - rows.middle_lf_hf, rel=1e-3)
+    for claim, ratios in {
+        "lf_hf_rises": rows.equal_task_lf_hf / rows.equal_rest_lf_hf,
+        "peak_at_start": rows.start_lf_hf / rows.middle_lf_hf,
+        "peak_at_end": rows.end_lf_hf / rows.middle_lf_hf,
+    }.items():
+        assert_log_ratio(study.evidence[claim, "d"], ratios, rel=1e-3)
     medians = rows.groupby("group").task_lf_hf.median()
     assert study.evidence["poor_higher", "d"].ours == pytest.approx(medians.poor - medians.good, rel=1e-3)
+
+
+def test_the_index_that_is_compared_with_other_papers(case):
+    study, _, rows = case
+    result = study.notebook.analyse(study.inputs, study.settings, study.published)
+    expected = rows[["dataset", "subject", "flagged"]].assign(
+        index="seong_lf_hf", rest=rows.equal_rest_lf_hf, task=rows.equal_task_lf_hf
+    )
+    values = study.notebook.index_values(result, study.settings)
+    assert_rows(values[values.lf_low_hz.isna()], expected, 1e-4)
+    settings = vars(study.settings)
+    moved = settings | {"bands_hz": settings["bands_hz"] | {"lf": [0.04, settings["bands_hz"]["lf"][1]]}}
+    ratios = on_equal_lengths(SUBJECTS["apart"][1], moved)
+    row = values.query("subject == 'apart' and lf_low_hz == 0.04").iloc[0]
+    assert [row.rest, row.task] == pytest.approx(list(ratios.values()), rel=1e-4)
 
 
 def test_the_misprints_numbers(case):

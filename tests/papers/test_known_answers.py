@@ -7,6 +7,7 @@ measures the other way, so that a claim wired to the wrong one fails.
 from copy import copy, deepcopy
 
 import numpy as np
+import pandas as pd
 import pytest
 from hearts import PAPERS, Run, segment, tones
 
@@ -64,6 +65,16 @@ def slower_rhythms(s):
 @case("stress_index", "indices_agree")
 def together(s):
     return pairs(lambda k: {"hf": 1.4**k, "lf": 1.4 ** (k - s * k)})
+
+
+@case("stress_index", "p_trade_off")
+def smoothed_or_sharpened(s):
+    """Against: a filter that averages fewer beats as p grows."""
+
+    def sharpened(values, p):
+        return pd.Series(values).rolling(100 // p).mean().shift().to_numpy()
+
+    return pairs(lambda k: {}) | ({} if s > 0 else {"patches": {"mean_of_previous": sharpened}})
 
 
 @case("qrs_detection", "sdnn_ms")

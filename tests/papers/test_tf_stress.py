@@ -5,7 +5,7 @@ import pytest
 from hearts import cohort, heart, segment, settings, tones
 
 from hrvrepro.errors import InputError
-from hrvrepro.signals import Beats
+from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.studies import tf_stress
 
 
@@ -94,3 +94,24 @@ def test_seongs_traces_are_powers_in_ms2_and_are_empty_where_nothing_was_recorde
     assert traces.lf_ms2.loc[:-20].isna().all()
     assert (traces.mf_ratio * (traces.lf_ms2 + traces.hf_ms2) - traces.mf_ms2).abs().max() < 1e-9
     assert traces.loc[45.25, ["lf_ms2", "hf_ms2", "lf_hf"]].tolist() == pytest.approx([800, 200, 4], rel=0.08)
+
+
+def test_the_papers_own_half_minute_of_rest_is_enough_for_the_rise():
+    whole, chosen = (
+        tones(130, 800, lambda times_s: np.where(times_s < 30, 20, 60), 20, 0.8),
+        settings("tf_stress"),
+    )
+    one = cohort(segment("rest", whole, 0, 30), segment("task", whole, 30, 120))
+    row = tf_stress.equal_length_table([one], chosen).iloc[0]
+    assert row.equal_task_lf_hf / row.equal_rest_lf_hf == pytest.approx(9, rel=0.3)
+
+
+@pytest.mark.parametrize("task_s", [100, 400])
+def test_a_steady_drift_gives_no_rise_however_long_the_task(task_s):
+    def drifting(duration_s):
+        rr = tones(duration_s, 800, 20, 20, 0.8)
+        return RRSeries.of(rr.rr_ms + rr.times_s, rr.times_s)
+
+    one = cohort(segment("rest", drifting(100)), segment("task", drifting(task_s)))
+    row = tf_stress.equal_length_table([one], settings("tf_stress")).iloc[0]
+    assert row.equal_task_lf_hf == pytest.approx(row.equal_rest_lf_hf, rel=0.2)

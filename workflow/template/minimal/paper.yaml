@@ -19,6 +19,7 @@ claims:
     test: wilcoxon
     direction: down
     readings: [coverage_pct]
+    controls: [sham]  # the same test where there was no stress, which the claim must beat
 
 # Choices that a careful reader might make otherwise. A claim about people also varies the detector, the
 # artefact correction and the subjects left out.
