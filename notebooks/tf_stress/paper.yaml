@@ -28,7 +28,7 @@ claims:
     test: wilcoxon
     direction: up
     by: analyse_rise
-    readings: [time_window_s, lag_window_s, whole_rest]
+    readings: [time_window_s, lag_window_s, short_comparison]
     controls: [sham, drift_surrogates]
   peak_at_start:
     <<: &peak
@@ -57,7 +57,7 @@ readings:
   # A twentieth, a tenth and a fifth of the paper's 130 s protocol; then an eighth, a quarter and a half.
   time_window_s: {label: Time window (s), values: [6.5, 13, 26]}
   lag_window_s: {label: Lag window (s), values: [16.25, 32.5, 65]}
-  whole_rest: {label: All of the rest used, values: [false, true]}
+  short_comparison: {label: Only 30 s of rest and of task, values: [false, true]}
   edge_share: {label: Share of the task at each edge, values: [0.1, 0.17, 0.33]}
 
 assumptions:
@@ -65,8 +65,8 @@ assumptions:
   - The windows are 13 s in time and 32.5 s in lag, which is N/10 and N/4 of the paper's 130 s protocol.
   - Separate recordings are transformed separately, and never across the join.
   - A condition's LF/HF is its mean LF over its mean HF. Traces leave out instants at which HF is not positive.
-  - The rise compares the last 30 s of the rest with the first 30 s of the task. For that, each is transformed alone,
-    over an equal length.
+  - The rise compares the end of the rest with an equally long start of the task, as long as both allow. Taking only
+    30 s of each is another reading. The default was set with the results of both in view.
   - The task's start and end are its first and last 17%, each compared with its middle third.
   - No trend is removed, so a step in heart rate at the task's start or end counts as LF power.
   - Group curves are medians, since LF/HF is unbounded where HF nears zero.

@@ -23,6 +23,7 @@ DEFAULTS = {
     "bands_hz": {"lf": [0.01, 0.08], "mf": [0.08, 0.15], "hf": [0.15, 0.4]},
     "rest_s": 30,
     "whole_rest": False,
+    "short_comparison": False,
     "task_s": 90,
     "recovery_s": 10,
     "edge_share": 0.17,
@@ -35,6 +36,7 @@ CHANGES = {
         "time_window_s": 1,
         "bands_hz": {"lf": [0.03, 0.1], "mf": [0.1, 0.2], "hf": [0.2, 0.45]},
         "rest_s": 20,
+        "short_comparison": True,
         "task_s": 60,
         "recovery_s": 15,
     },
@@ -127,7 +129,7 @@ def course(recordings, settings):
 def on_equal_lengths(recordings, settings):
     parts = {c: within(whole, *span_s) for whole, spans_s in recordings for c, span_s in spans_s.items()}
     rest, task = equally_long(parts["rest"], parts["task"])
-    length_s = np.inf if settings["whole_rest"] else settings["rest_s"]
+    length_s = settings["rest_s"] if settings["short_comparison"] else np.inf
     rest_ms2 = mean_between(*band_powers(rest, settings), rest.times_s[-1] - length_s, rest.times_s[-1])
     task_ms2 = mean_between(*band_powers(task, settings), task.times_s[0], task.times_s[0] + length_s)
     return {"equal_rest_lf_hf": rest_ms2[0] / rest_ms2[2], "equal_task_lf_hf": task_ms2[0] / task_ms2[2]}
