@@ -94,3 +94,12 @@ def test_bad_detrending_options_are_refused():
         detrend(RRSeries.of([800] * 9), "cubic")
     with pytest.raises(InputError, match="smoothing"):
         detrend(RRSeries.of([800] * 9), "smoothness", np.nan)
+
+
+@pytest.mark.parametrize(("samples", "segment_s"), [(241, 256), (1200, 32), (1201, 31.25), (9000, 2000)])
+def test_welch_equals_scipys(samples, segment_s):
+    rr_ms, n = np.random.default_rng(0).normal(800, 30, samples), min(samples, round(4 * segment_s))
+    ours = welch(rr_ms, 4, segment_s)
+    nfft = 2 * len(ours.freqs_hz) - 2
+    freqs_hz, psd = signal.welch(rr_ms - rr_ms.mean(), 4, nperseg=n, nfft=nfft, detrend=False)
+    assert (ours.freqs_hz, ours.psd_ms2_hz) == (pytest.approx(freqs_hz), pytest.approx(psd, rel=1e-9))
