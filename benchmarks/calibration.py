@@ -1,137 +1,179 @@
-"""How often the conclusions' intervals are wrong, on simulated studies whose truth is known.
+"""How often the whole rule for conclusions is wrong, on simulated studies whose truth is known.
 
-A large pool of subjects goes through the notebooks' definitions once, at the default reading. Each study
+A large pool of people goes through the notebooks once, at each reading and for each control. Each study
 then draws its subjects from that pool, so that the pool's effect is the true one.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.measuring import Table
-from hrvrepro.cohorts import Cohort, Segment, assemble
-from hrvrepro.memory import forget
-from hrvrepro.signals import Beats
-from hrvrepro.simulate.rr import Phase, beat_times_s
-from hrvrepro.stats.conclusions import pooled_row, samples_of
-from hrvrepro.stats.effects import Sample, resampled
+from benchmarks.simulated_people import NEUTRAL, cohorts
+from hrvrepro.cohorts import Cohort
+from hrvrepro.memory import forget, remembered
+from hrvrepro.signals import Floats, Ints
+from hrvrepro.stats.conclusions import conclusion_about_people, pooled_row, samples_of
+from hrvrepro.stats.controls import Control, Samples
+from hrvrepro.stats.default_reading import examine
+from hrvrepro.stats.effects import Sample, effect_of
+from hrvrepro.stats.readings import distinct_claims
 from hrvrepro.study_settings import StudySettings
-from hrvrepro_runner.plan.config import resolve
+from hrvrepro_runner.plan.config import merged, resolve
+from hrvrepro_runner.study.claim_controls import controls_of
 from hrvrepro_runner.study.definitions import definitions
 from hrvrepro_runner.study.inputs import Inputs
+from hrvrepro_runner.study.notebook_evidence import NotebookEvidence
 from hrvrepro_runner.study.papers import papers
 
-# The seconds of rest and task in each cohort, and whether they lie in one recording.
-PROTOCOLS = {"gudb": (120, 120, False), "eegmat": (180, 60, False), "office": (240, 300, True)}
 # The protocol and size of each cohort of a study.
-DESIGNS = {
-    "four cohorts": [("gudb", 25), ("eegmat", 32), ("office", 25), ("office", 23)],
-    "ten subjects": [("office", 10)],
-}
-# Each paper's function that gives its evidence on stress.
-PAPERS = {"qrs_detection": "stress_claims", "stress_index": "claims", "tf_stress": "summarise"}
-_AROUND_S, _EDGE_S = 100, 45
-Pools = dict[str, dict[str, Sample]]
+Design = Sequence[tuple[str, int]]
+DESIGNS: list[Design] = [[("gudb", 25), ("eegmat", 32), ("office", 25), ("office", 23)], [("office", 10)]]
+PAPERS = ("qrs_detection", "ar_order", "tf_stress", "stress_index")
+# Each scenario in which a control alone stands between a claim and a false conclusion.
+TRAPS = {"drift": ("tf_stress", "lf_hf_rises"), "steady": ("stress_index", "indices_agree")}
+# Simulated people have no ECG and no artefacts, so these choices would only repeat a reading.
+_IDLE = ("detector", "correction", "exclude_flagged", "exclude_shifted")
+_POSITIVE = ("holds", "depends on reading", "depends on cohort")
 
 
-def _segments(name: str, protocol: str, planted: bool, rng: np.random.Generator) -> Iterator[Segment]:
-    """One subject. Rest and task vary around the person's own level, and stress moves the task."""
-    rest_s, task_s, unbroken = PROTOCOLS[protocol]
-    own, group = rng.lognormal(np.log([850, 600, 500]), [0.1, 0.4, 0.4]), str(rng.choice(["poor", "good"]))
-    stress = planted * rng.uniform(0, 4 if group == "poor" else 1)
-    rest, task = own * rng.lognormal(0, [0.03, 0.3, 0.3], (2, 3))
-    task *= np.exp(stress * np.array([-0.01, 0.0, -0.15]))
-    peaks_hz = rng.uniform([0.06, 0.2], [0.1, 0.3])
-    edge = Phase(_EDGE_S, *task * [1, 1 + 0.15 * stress, 1])
-    around = [
-        Phase(_AROUND_S, *task),
-        edge,
-        Phase(task_s - 2 * _EDGE_S, *task),
-        edge,
-        Phase(_AROUND_S, *task),
-    ]
-    for condition, phases, span_s in (
-        ("rest", [Phase(rest_s, *rest)], (0, rest_s)),
-        ("task", around, (_AROUND_S, _AROUND_S + task_s))
-        if unbroken
-        else ("task", [Phase(task_s, *task)], (0, task_s)),
-    ):
-        rr = Beats(beat_times_s(phases, rng, *peaks_hz)).rr()
-        whole: dict[str, Any] = {"whole": rr, "whole_span_s": (0, rr.times_s[-1]), "unbroken": unbroken}
-        yield Segment(0, name, condition, group, *span_s, **whole)
+@dataclass(frozen=True)
+class Pool:
+    """Everyone's values for one claim: at each reading with the default first, and in each control."""
+
+    claim: Mapping[str, Any]
+    readings: list[Samples]
+    controls: list[Control]
+    size: int
+    is_about_stress: bool
 
 
-def cohorts(size: int, planted: bool, protocols: Sequence[str] = tuple(PROTOCOLS)) -> list[Cohort]:
-    rng, rules = np.random.default_rng(planted), StudySettings(resolve()["recordings"])
-    rows = {p: [row for i in range(size) for row in _segments(str(i), p, planted, rng)] for p in protocols}
-    return [assemble(protocol, True, "", own, rules) for protocol, own in rows.items()]
-
-
-def pools(study: str, people: list[Cohort]) -> Pools:
-    """By claim and protocol, every subject's values."""
+def pools(study: str, people: Mapping[str, Cohort], only: str = "") -> Iterator[tuple[str, Pool]]:
+    """For each of a paper's claims about people, or `only` for one."""
     config, paper = resolve(), papers()[study]
-    settings = StudySettings.of_study(study, config)
-    settings.statistics.samples_only = True
-    found = getattr(definitions(paper), PAPERS[study])(Inputs(people, []), settings, paper.published)
-    evidence = list(found[1] if isinstance(found, tuple) else found)
+    stressed = [cohort for name, cohort in people.items() if name != NEUTRAL]
+    neutral = [cohort for name, cohort in people.items() if name == NEUTRAL]
+    inputs = Inputs(stressed, [], shams=neutral, neutral_onsets=neutral)
+    loader: Any = SimpleNamespace(inputs=lambda config: inputs)
+    notebook = NotebookEvidence(paper, config, loader, vars(definitions(paper)))
+    idle = {*_IDLE, *paper.needs.get("own_detector", {}).get("options", ())}
+    for distinct in distinct_claims(study, paper.published, paper.parameters, config):
+        if not distinct.about_people or only not in ("", distinct.id):
+            continue
+        distinct = replace(distinct, choices={k: v for k, v in distinct.choices.items() if k not in idle})
+        readings: list[Samples] = []
+        for reading in distinct.drawn():
+            evidence = notebook.at_reading(distinct.by, merged(config, distinct.overrides(reading)))
+            readings.append(samples_of(distinct.id, evidence, config["recordings"]))
+        claim, controls = (
+            paper.published["claims"][distinct.id],
+            controls_of(distinct, paper, config, notebook),
+        )
+        is_about_stress = "task" in paper.needs["conditions"] and claim.get("sham", True)
+        yield distinct.id, Pool(claim, readings, list(controls), len(stressed[0].subjects), is_about_stress)
     forget()
-    ids = [one.id for one in evidence if "same_as" not in paper.published["claims"][one.id]]
-    return {id: samples_of(id, evidence, config["recordings"]) for id in ids}
 
 
-def _drawn(pool: Sample, size: int, unrelated: bool, rng: np.random.Generator) -> Sample:
-    own, others = rng.integers(len(pool.x), size=(2, size))
-    y = pool.y[others if unrelated else own]
-    return replace(pool, x=pool.x[own], y=y, flagged=pool.flagged[own], shifted=pool.shifted[own])
+@remembered()
+def _rows(sample: Sample, size: int) -> Ints:
+    """Each person's row in a sample, or −1."""
+    rows = np.full(size, -1)
+    rows[list(map(int, sample.names))] = np.arange(len(sample.names))
+    return rows
 
 
-def rates(
-    claim: Mapping[str, Any],
-    pool: dict[str, Sample],
-    design: list[tuple[str, int]],
-    studies: int,
-    unrelated: bool = False,
-) -> tuple[float, float, float]:
-    """The true effect, and the shares of studies that support the claim and whose interval covers it.
+class Draw(NamedTuple):
+    """The people of one cohort of one study. `signs` can turn their changes over."""
 
-    `unrelated` takes a correlation's two values from different subjects.
+    protocol: str
+    people: Ints
+    signs: Floats
+
+
+def _study(everyone: Samples, draws: Sequence[Draw], size: int) -> Samples:
+    study = {}
+    for number, (protocol, people, signs) in enumerate(draws):
+        if sample := everyone.get(NEUTRAL if protocol == "office" and NEUTRAL in everyone else protocol):
+            rows = _rows(sample, size)[people]
+            present, rows = np.flatnonzero(rows >= 0), rows[rows >= 0]
+            x = sample.x[rows]
+            if sample.kind == "paired":
+                x = sample.null + signs[present] * (x - sample.null)
+            nobody, names = np.zeros(len(rows), bool), tuple(map(str, present))
+            study[str(number)] = replace(
+                sample, x=x, y=sample.y[rows], flagged=nobody, shifted=nobody, names=names
+            )
+    return study
+
+
+def _true_effect(everyone: Samples, design: Design) -> float:
+    reached = [(everyone[protocol], size) for protocol, size in design if everyone[protocol].has_effect]
+    return float(
+        np.average([effect_of(sample) for sample, _ in reached], weights=[size for _, size in reached])
+    )
+
+
+def _at_the_margin(everyone: Samples, design: Design) -> Samples:
+    """A claim of likeness is just false where its margin is the true value."""
+    margin = _true_effect(everyone, design)
+    return {name: replace(s, null=margin) if s.kind == "alike" else s for name, s in everyone.items()}
+
+
+def rates(pool: Pool, design: Design, studies: int, made_false: bool = False) -> tuple[float, float]:
+    """The shares of studies that end as `holds` or `depends on …`, and whose interval covers the truth.
+
+    `made_false` removes the effect of a claim that is not about stress. Each person's change gets a random
+    sign, or the margin is put at the true value.
     """
     rng, statistics = np.random.default_rng(0), StudySettings(resolve()["statistics"])
-    design = [(protocol, size) for protocol, size in design if pool[protocol].has_effect]
-    effects = [
-        resampled(pool[protocol], StudySettings({"seed": 0, "resamples": 1}))[0] for protocol, _ in design
-    ]
-    true = 0.0 if unrelated else float(np.average(effects, weights=[size for _, size in design]))
-    rows = [
-        pooled_row(claim, [_drawn(pool[name], size, unrelated, rng) for name, size in design], statistics)
-        for _ in range(studies)
-    ]
-    covered = [row["effect_low"] <= true <= row["effect_high"] for row in rows]
-    return true, float(np.mean([row["supports"] for row in rows])), float(np.mean(covered))
+    readings = [_at_the_margin(reading, design) if made_false else reading for reading in pool.readings]
+    true_effect, positive, covered = _true_effect(readings[0], design), 0, 0
+    for _ in range(studies):
+        draws = [
+            Draw(protocol, rng.integers(pool.size, size=n), rng.choice([-1.0 if made_false else 1.0, 1.0], n))
+            for protocol, n in design
+        ]
+        samples = [_study(reading, draws, pool.size) for reading in readings]
+        results = [pooled_row(pool.claim, list(study.values()), statistics) for study in samples]
+        examined = {}
+        if results[0]["supports"]:  # otherwise neither controls nor cohorts can change the conclusion
+            controls = [
+                replace(control, studies=[_study(study, draws, pool.size) for study in control.studies])
+                for control in pool.controls
+            ]
+            examined = examine(pool.claim, samples[0], controls, statistics)
+        positive += conclusion_about_people(results, examined) in _POSITIVE
+        covered += results[0]["effect_low"] <= true_effect <= results[0]["effect_high"]
+    return positive / studies, covered / studies
 
 
-def _percent(share: float, low: float, high: float) -> str:
-    return f"{share:.1%}" if low <= share <= high else f"**{share:.1%}**"
+def _cell(shares: Sequence[float], low: float = 0, high: float = 1) -> str:
+    return " / ".join(f"{100 * s:.1f}" if low <= s <= high else f"**{100 * s:.1f}**" for s in shares)
 
 
-def calibration(scratch: Path, size: int = 1500, studies: int = 500) -> Table:
-    """A rate outside its range is in bold."""
-    calm, stressed = cohorts(size, False), cohorts(size, True)
-    table = [
-        ["claim", "study of", "effect, none planted", "supported", "effect, planted", "covered", "found"]
-    ]
+def _false_cells(pool: Pool, studies: int) -> list[str]:
+    made_false = not pool.is_about_stress
+    effect = "removed" if made_false else f"{_true_effect(pool.readings[0], DESIGNS[0]):+.2f}"
+    return [effect, _cell([rates(pool, design, studies, made_false)[0] for design in DESIGNS], high=0.05)]
+
+
+def calibration(scratch: Path, size: int = 200, studies: int = 400) -> Table:
+    """A rate outside its range is in bold. The pool with no effect is largest, lest chance give it one."""
+    stressed, calm = cohorts("stress", size), cohorts("none", 3 * size)
+    table = [["claim", "effect, none planted", "false conclusions (%)", "covered (%)", "found (%)"]]
     for study in PAPERS:
-        planted = pools(study, stressed)
-        for id, pool in pools(study, calm).items():
-            claim = papers()[study].published["claims"][id]
-            for name, design in DESIGNS.items():
-                true, found, covered = rates(claim, planted[id], design, studies)
-                tail = [f"{true:+.2f}", _percent(covered, 0.9, 0.98), f"{found:.0%}"]
-                for unrelated in (False, True) if claim["test"] == "spearman" else (False,):
-                    none, supported, _ = rates(claim, pool, design, studies, unrelated)
-                    label = f"`{study}.{id}`, unrelated" if unrelated else f"`{study}.{id}`"
-                    table.append([label, name, f"{none:+.2f}", _percent(supported, 0, 0.05), *tail])
+        planted = dict(pools(study, stressed))
+        needs_calm = any(pool.is_about_stress for pool in planted.values())
+        for id, pool in pools(study, calm) if needs_calm else planted.items():
+            found, covered = zip(*(rates(planted[id], design, studies) for design in DESIGNS), strict=True)
+            table.append(
+                [f"`{study}.{id}`", *_false_cells(pool, studies), _cell(covered, 0.9, 0.98), _cell(found)]
+            )
+    for scenario, (study, id) in TRAPS.items():
+        pool = dict(pools(study, cohorts(scenario, 2 * size), only=id))[id]
+        table.append([f"`{study}.{id}`, {scenario}", *_false_cells(pool, studies), "", ""])
     return table

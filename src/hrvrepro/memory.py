@@ -1,23 +1,27 @@
 """A memory, within one process, for functions that are called again with the same arguments."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, TypeVar, cast
 
 from hrvrepro.study_settings import StudySettings
 
 F = TypeVar("F", bound=Callable[..., Any])
+_PLAIN = frozenset({str, int, float, bool, bytes, type(None)})
 _memories: list[dict[Any, Any]] = []
 
 
 def _key(value: Any) -> Any:
+    if type(value) in _PLAIN:
+        return value
+    if isinstance(value, list | tuple):
+        return tuple([inner if type(inner) in _PLAIN else _key(inner) for inner in value])
+    if isinstance(value, dict):
+        return dict, tuple(value), _key(list(value.values()))
     if isinstance(value, StudySettings):
         return _key(vars(value))
-    if isinstance(value, dict):
-        return tuple((name, _key(inner)) for name, inner in value.items())
-    if isinstance(value, list | tuple):
-        return tuple(map(_key, value))
-    return value if isinstance(value, Hashable) else (type(value), id(value))
+    return (type(value), id(value)) if type(value).__hash__ is None else value
 
 
 def remembered(most: int = 20_000) -> Callable[[F], F]:
@@ -33,17 +37,29 @@ def remembered(most: int = 20_000) -> Callable[[F], F]:
 
         @wraps(function)
         def recall(*arguments: Any, **options: Any) -> Any:
-            key = _key((arguments, options))
-            if key not in memory:
+            key = _key(arguments), _key(options) if options else None
+            if (entry := memory.get(key)) is None:
                 if len(memory) >= most:
                     del memory[next(iter(memory))]
                 # The arguments are kept, so that no other array can take their identity.
-                memory[key] = (function(*arguments, **options), arguments, options)
-            return memory[key][0]
+                entry = memory[key] = (function(*arguments, **options), arguments, options)
+            return entry[0]
 
         return cast(F, recall)
 
     return decorate
+
+
+@contextmanager
+def temporarily() -> Iterator[None]:
+    """Forget all that is remembered within the block, such as the work on data that are used once."""
+    before = [dict(memory) for memory in _memories]
+    try:
+        yield
+    finally:
+        forget()
+        for memory, entries in zip(_memories, before, strict=False):
+            memory.update(entries)
 
 
 def forget() -> None:

@@ -9,7 +9,6 @@ import pytest
 from hearts import PAPERS, Run, defaults, heart, segment, tones
 from scipy import stats
 
-from benchmarks import calibration
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Beats, RRSeries
 from hrvrepro.stats.conclusions import conclusion_of, hangs_on, judge, pooled_row, printed_row
@@ -47,21 +46,42 @@ def plain_effect(kind, x, y):
     return stats.spearmanr(x, y).statistic if kind == "correlation" else np.quantile(x, 0.8)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["paired", "correlation", "alike"])
 def test_pooling_equals_a_plain_bootstrap_within_cohorts(kind):
     cohorts, effects = [drawn(kind, n, np.random.default_rng(n)) for n in (10, 20)], []
     for index, one in enumerate(cohorts):
         everyone = np.arange(len(one.x))
-        strata = [everyone[one.y == side] for side in (0, 1)] if kind == "groups" else [everyone]
-        picks = [
-            own[np.random.default_rng([3, 2 * index + side]).integers(len(own), size=(60, len(own)))]
-            for side, own in enumerate(strata)
-        ]
-        effects.append([plain_effect(kind, one.x[at], one.y[at]) for at in (everyone, *np.hstack(picks))])
+        picks = np.random.default_rng([3, 2 * index]).integers(len(everyone), size=(60, len(everyone)))
+        effects.append([plain_effect(kind, one.x[at], one.y[at]) for at in (everyone, *picks)])
     effect, *others = np.average(effects, axis=0, weights=[10, 20])
     found = pool([*cohorts, sample(kind, [])], STATISTICS)
     expected = (30, effect, *np.percentile(others, [2.5, 97.5]))
     assert (found.n, found.effect, found.effect_low, found.effect_high) == pytest.approx(expected)
+
+
+def test_the_ends_of_the_two_group_interval_lie_1_96_of_their_own_standard_errors_away():
+    cohorts = [drawn("groups", n, np.random.default_rng(n)) for n in (10, 20)]
+    found = pool(cohorts, STATISTICS)
+    effects = [plain_effect("groups", one.x, one.y) for one in cohorts]
+    assert found.effect_low < found.effect == pytest.approx(np.average(effects, weights=[1, 2]))
+    assert found.effect < found.effect_high
+    for end in (found.effect_low, found.effect_high):
+        # Hanley and McNeil's variance of the area under the ROC curve, with the mean size for both groups.
+        area, variance = (1 + end) / 2, 0
+        q1, q2 = area / (2 - area), 2 * area**2 / (1 + area)
+        for weight, m, n in ((1 / 3, 6, 4), (2 / 3, 13, 7)):
+            variance += (
+                weight**2 * (area * (1 - area) + ((m + n) / 2 - 1) * (q1 + q2 - 2 * area**2)) / (m * n)
+            )
+        assert abs(end - found.effect) / 2 == pytest.approx(1.96 * variance**0.5)
+
+
+@pytest.mark.parametrize("true_r", [0, 0.3, 0.6, 0.85])
+def test_the_two_group_interval_covers_the_truth_with_five_subjects_a_group(true_r):
+    rng, side = np.random.default_rng(0), np.arange(10) % 2
+    shift = np.sqrt(2) * stats.norm.ppf((1 + true_r) / 2)
+    studies = [pool([sample("groups", rng.normal(shift * (1 - side)), side)], STATISTICS) for _ in range(400)]
+    assert 0.92 <= np.mean([one.effect_low <= true_r <= one.effect_high for one in studies]) <= 0.98
 
 
 def test_the_effect_in_natural_units():
@@ -203,11 +223,14 @@ def shipped_claims(config=None):
 def test_readings_are_the_full_grid_or_a_balanced_sample_of_at_least_100():
     sampled = 0
     for (study, _), claim in shipped_claims().items():
-        readings, size = claim.readings(), np.prod([len(choice.values) for choice in claim.choices.values()])
+        readings, size = claim.drawn(), np.prod([len(choice.values) for choice in claim.choices.values()])
         assert all(
             value == (defaults()["recordings"] | defaults()[study])[k] for k, value in readings[0].items()
         )
-        assert readings == claim.readings()
+        every = claim.readings()
+        assert readings == every[: len(readings)]
+        for name, choice in claim.choices.items():
+            assert all(claim.default | {name: value} in every for value in choice.values)
         assert len(set(map(repr, readings))) == len(readings) >= min(size, 100)
         sampled += len(readings) < size
         for name, choice in claim.choices.items():
@@ -241,11 +264,14 @@ def one_estimator(monkeypatch):
 def test_cohorts_are_pooled_and_a_sham_that_supports_the_claim_is_named(one_estimator):
     cohorts = {"a": list(speeding(4)), "b": list(speeding(3))}
     row = Run("stress_index", cohorts, shams={"calm": list(speeding(6, -80))}).results()[1]["mean_rr_falls"]
-    assert (row["conclusion"], row["n"], row["readings"], row["sham"]) == ("holds", 7, 4, "rest against rest")
+    assert (row["conclusion"], row["n"], row["readings"]) == ("not specific", 7, 4)
+    assert (row["control"], row["sham"]) == ("sham", "rest against rest")
     assert [(one["dataset"], one["n"], one["effect"], one["supports"]) for one in row["effects"]] == [
         ("a", 4, -1, False),
         ("b", 3, -1, False),
         ("pooled", 7, -1, True),
+        ("a", 3, -1, False),
+        ("b", 4, -1, False),
         ("rest against rest", 7, -1, True),
         ("calm", 6, 1, False),
     ]
@@ -267,17 +293,13 @@ def test_a_conclusion_that_needs_some_subjects_left_out_hangs_on_that(mark, choi
 
 def test_a_conclusion_on_simulated_subjects_says_so(one_estimator):
     row = Run("stress_index", {"a": list(speeding(6))}, simulated=True).results()[1]["mean_rr_falls"]
-    assert (row["conclusion"], row["by_rule"]) == ("simulated", "holds")
+    assert (row["conclusion"], row["by_rule"]) == ("simulated", "not specific")
     assert (row["effect_measure"], row["measure"]) == ("rank-biserial r", "median change (ms)")
 
 
 @pytest.mark.parametrize("study", ["qrs_detection", "ar_order", "tf_stress", "stress_index"])
 def test_a_few_odd_subjects_decide_nothing_at_any_value_of_any_choice(study, monkeypatch):
-    def each_value(claim):
-        own = [{name: value} for name, choice in claim.choices.items() for value in choice.values]
-        return [claim.default | change for change in [{}, *own]]
-
-    monkeypatch.setattr(Distinct, "readings", each_value)
+    monkeypatch.setattr(Distinct, "drawn", lambda claim: [claim.default])
     whole = heart(130)
     series = [
         Beats(np.arange(0, 130, 0.81)).rr(),
@@ -298,26 +320,6 @@ def test_a_few_odd_subjects_decide_nothing_at_any_value_of_any_choice(study, mon
     assert {"inconclusive"} <= {row["conclusion"] for row in rows} <= {"inconclusive", "untestable"}
 
 
-def test_calibration_on_a_small_pool():
-    """With so few subjects the pool has an effect by chance, which is removed by mirroring it."""
-    people, design = calibration.cohorts(80, True, ["gudb"]), [("gudb", 25), ("gudb", 32)]
-    pools, claims = calibration.pools("stress_index", people), PAPERS["stress_index"].published["claims"]
-    paired, related = pools["i_time_falls"]["gudb"], pools["indices_agree"]["gudb"]
-    sides = [subject.group == "good" for subject in people[0].subjects]
-    grouped = sample("groups", paired.x, sides)
-    nulls = [
-        sample("paired", np.r_[paired.x - 1, 1 - paired.x]),
-        related,
-        sample("groups", np.tile(paired.x, 2), np.repeat([0, 1], 80)),
-    ]
-    ids = ("i_time_falls", "indices_agree", "i_time_falls")
-    for id, planted, null in zip(ids, (paired, related, grouped), nulls, strict=True):
-        _, _, covered = calibration.rates(claims[id], {"gudb": planted}, design, 200)
-        _, supported, _ = calibration.rates(claims[id], {"gudb": null}, design, 200, null is related)
-        assert supported <= 0.05
-        assert 0.9 <= covered <= 0.98
-
-
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
@@ -327,7 +329,7 @@ def test_calibration_on_a_small_pool():
 )
 def test_verdicts_that_disagree_with_the_default_reading_stop_the_study(edit, message):
     run = Run("stress_index", {"a": [*speeding(6), *speeding(2, first=6, warning="Noisy.")]})
-    shown = run.notebook.summarise(run.inputs(run.config), run.settings, run.paper.published)[1]
+    shown = run.notebook.analyse(run.inputs(run.config), run.settings, run.paper.published).evidence
     shown = [replace(entry, sample=edit(entry.sample)) for entry in shown if entry.id == "mean_rr_falls"]
     with pytest.raises(
         InputError, match=f"disagree on the claim mean_rr_falls: on a, .*{message}.*Make your"

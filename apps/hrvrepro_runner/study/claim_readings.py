@@ -1,119 +1,72 @@
-"""Run a notebook's claims at every reading and on the shams, in the notebook's own process."""
+"""Give each of a paper's distinct claims its conclusion, from all its readings and its controls."""
 
-from collections.abc import Iterator
+from collections import Counter
 from dataclasses import asdict, replace
 from typing import Any
 
 import pandas as pd
 
-from hrvrepro.cohorts import rest_against_rest
 from hrvrepro.errors import InputError
-from hrvrepro.stats import conclusions
-from hrvrepro.stats.conclusions import Row, as_text, disagreement, pooled_row, samples_of
+from hrvrepro.stats.conclusions import (
+    RESULT_COLUMNS,
+    Row,
+    as_text,
+    conclude,
+    pooled_row,
+    printed_row,
+    samples_of,
+)
+from hrvrepro.stats.default_reading import EFFECT_COLUMNS, examine
 from hrvrepro.stats.evidence import Evidence
 from hrvrepro.stats.readings import Distinct, Reading, distinct_claims
 from hrvrepro.study_settings import StudySettings
 from hrvrepro_runner.plan.config import Config, merged
+from hrvrepro_runner.study.claim_controls import controls_of
 from hrvrepro_runner.study.input_loader import Loader
-from hrvrepro_runner.study.inputs import Inputs
+from hrvrepro_runner.study.notebook_evidence import AMONG_SUBJECTS, NotebookEvidence
 from hrvrepro_runner.study.papers import Paper
+from hrvrepro_runner.study.wiring import disagreement
 
-_EFFECTS = ["effect", "effect_low", "effect_high", "ours", "n", "supports"]
-# These only choose among subjects, so all their values share one evaluation.
-_EVERYONE = {"recordings.exclude_flagged": False, "recordings.exclude_shifted": False}
+_POINT_COLUMNS = [*RESULT_COLUMNS, "default", "drawn", "found_in_view"]
 
 
 class Concluder:
-    """`definitions` is the notebook's namespace. Its parameters take each reading's values in turn."""
+    """`definitions` is the notebook's namespace."""
 
     def __init__(self, paper: Paper, config: Config, loader: Loader, definitions: dict[str, Any]) -> None:
-        self._paper, self._config, self._loader, self._definitions = paper, config, loader, definitions
+        self._paper, self._config = paper, config
         self._claims, self._statistics = paper.published["claims"], StudySettings(config["statistics"])
-        self._inputs = loader.inputs(merged(config, _EVERYONE))
-        self._found: dict[str, list[Evidence]] = {}
+        self._notebook = NotebookEvidence(paper, config, loader, definitions)
 
-    def _function_name(self, by: str) -> str:
-        is_released_wiring = "analyse" not in self._definitions and "summarise" in self._definitions
-        return "summarise" if by == "analyse" and is_released_wiring else by
+    def conclusions(self, shown: list[Evidence]) -> list[Row]:
+        """A row of conclusions.csv for each distinct claim, with its `choices`, `points` and `effects`.
 
-    def _evidence(
-        self, by: str, config: Config, sham: str = "", inputs: Inputs | None = None
-    ) -> list[Evidence]:
-        name, config = self._paper.name, merged(config, _EVERYONE)
-        by = self._function_name(by)
-        if not (function := self._definitions.get(by)):
-            raise InputError(
-                f"{self._paper.notebook} defines no {by}(inputs, settings, paper), which gives the evidence "
-                "at each reading. Define it above study.conclude, or name another as the claim's `by`."
-            )
-        if (key := repr([by, sham, config[name], config["recordings"]])) not in self._found:
-            settings = StudySettings.of_study(name, config)
-            settings.statistics.samples_only = True
-            self._definitions.update(config[name])
-            try:
-                found = function(inputs or self._loader.inputs(config), settings, self._paper.published)
-                self._found[key] = list(
-                    found[1] if isinstance(found, tuple) else getattr(found, "evidence", found)
-                )
-            except InputError:  # no subject is usable, so this reading supports nothing
-                self._found[key] = []
-            finally:
-                self._definitions.update(self._config[name])
-        return self._found[key]
-
-    def _row(self, distinct: Distinct, config: Config) -> Row:
-        evidence = self._evidence(distinct.by, config)
-        if not distinct.about_people:
-            return conclusions.printed_row(distinct, self._claims, evidence)
-        samples = samples_of(distinct.id, evidence, config["recordings"])
-        return pooled_row(self._claims[distinct.id], list(samples.values()), self._statistics)
-
-    def _rows(self, distinct: Distinct, readings: list[Reading]) -> list[Row]:
-        """Readings that share their beats run together, before a large cohort's work is forgotten."""
-        overrides = [distinct.overrides(reading) for reading in readings]
-        # The detector and the correction come first among a claim's choices.
-        keys = [repr([value for key, value in own.items() if key not in _EVERYONE]) for own in overrides]
-        rows = {
-            index: self._row(distinct, merged(self._config, overrides[index]))
-            for index in sorted(range(len(readings)), key=keys.__getitem__)
-        }
-        return [rows[index] for index in range(len(readings))]
-
-    def _effects(self, distinct: Distinct) -> Iterator[Row]:
-        """At the default reading: each cohort, all pooled, and the shams."""
-        claim, inputs = self._claims[distinct.id], self._inputs
-
-        def samples(*sham: Any) -> dict[str, Any]:
-            evidence = self._evidence(distinct.by, self._config, *sham)
-            return samples_of(distinct.id, evidence, self._config["recordings"])
-
-        sets = [("cohort", name, [sample]) for name, sample in samples().items()]
-        sets.append(("pooled", "pooled", list(samples().values())))
-        if claim["test"] == "wilcoxon" and "task" in self._paper.needs.get("conditions", ()):
-            shams = {"rest against rest": [rest_against_rest(cohort) for cohort in inputs.cohorts]}
-            for name, cohorts in (shams | {cohort.name: [cohort] for cohort in inputs.shams}).items():
-                sets.append(("sham", name, list(samples(name, replace(inputs, cohorts=cohorts)).values())))
-        for role, name, own in sets:
-            row = pooled_row(claim, own, self._statistics)
-            if row["n"] or role == "sham":
-                yield {"role": role, "dataset": name} | {key: row[key] for key in _EFFECTS}
+        `shown` is the evidence behind the verdicts.
+        """
+        paper = self._paper
+        claims = distinct_claims(paper.name, paper.published, paper.parameters, self._config)
+        claims = [self._reachable(distinct) for distinct in claims]
+        published = [distinct for distinct in claims if "untestable" not in self._claims[distinct.members[0]]]
+        for distinct in published:
+            self._check_wiring(distinct, shown)
+        results = self._results(published)
+        return [self._conclusion(distinct, shown, results.get(distinct.id, [])) for distinct in claims]
 
     def _reachable(self, distinct: Distinct) -> Distinct:
         """Without the choices that cannot touch these data."""
-        subjects = [subject for cohort in self._inputs.cohorts for subject in cohort.subjects]
+        subjects = [subject for cohort in self._notebook.inputs.cohorts for subject in cohort.subjects]
         idle = [] if any(subject.shifted for subject in subjects) else ["exclude_shifted"]
         if distinct.about_people and not any(p.ecg for subject in subjects for p in subject.parts.values()):
             idle.append("detector")
-        return replace(
-            distinct, choices={k: choice for k, choice in distinct.choices.items() if k not in idle}
-        )
+        choices = {name: choice for name, choice in distinct.choices.items() if name not in idle}
+        return replace(distinct, choices=choices)
 
     def _check_wiring(self, distinct: Distinct, shown: list[Evidence]) -> None:
         """The verdicts and the conclusion of a claim must rest on the same values."""
-        again, rules = self._evidence(distinct.by, self._config), self._config["recordings"]
+        default = self._notebook.at_reading(distinct.by, self._config)
         for id in distinct.members:
-            if difference := disagreement(id, shown, again, rules):
-                by = self._function_name(distinct.by)
+            if difference := disagreement(id, shown, default, self._config["recordings"]):
+                by = self._notebook.function_name(distinct.by)
                 raise InputError(
                     f"{self._paper.notebook}: the verdicts and the default reading disagree on the claim "
                     f"{id}: {difference}. The verdicts come from what study.conclude was given, and the "
@@ -121,54 +74,95 @@ class Concluder:
                     "function that it calls, and give its evidence to study.conclude."
                 )
 
-    def _conclusion(self, distinct: Distinct, default: list[Evidence]) -> Row:
-        is_unpublished = "untestable" in self._claims[distinct.members[0]]
-        readings = [] if is_unpublished else distinct.readings()
-        if readings:
-            self._check_wiring(distinct, default)
-        rows = self._rows(distinct, readings)
-        found = {"study": self._paper.name} | conclusions.conclude(
-            distinct, self._claims, default, readings, rows
-        )
-        found |= {"members": distinct.members, "choices": {}, "points": [], "effects": []}
-        if not found["readings"]:
-            return found
-        found["choices"] = {
-            name: asdict(choice)
-            | {"values": list(map(as_text, choice.values)), "default": as_text(choice.default)}
-            for name, choice in distinct.choices.items()
-        }
-        found["points"] = [
-            {name: as_text(value) for name, value in reading.items()} | {key: row[key] for key in _EFFECTS}
-            for reading, row in zip(readings, rows, strict=True)
-        ]
-        if distinct.about_people:
-            found["effects"] = effects = list(self._effects(distinct))
-            found["sham"] = "; ".join(
-                row["dataset"] for row in effects if row["role"] == "sham" and row["supports"]
-            )
-            found["direction"] = self._claims[distinct.id]["direction"]
-            found["detail"] = " ".join(self._inputs.missing)
-        return found
+    def _config_at(self, distinct: Distinct, reading: Reading) -> Config:
+        return merged(self._config, distinct.overrides(reading))
 
-    def conclusions(self, default: list[Evidence]) -> list[Row]:
-        """A row of conclusions.csv for each distinct claim, with its `choices`, `points` and `effects`."""
-        paper = self._paper
-        claims = distinct_claims(paper.name, paper.published, paper.parameters, self._config)
-        return [self._conclusion(self._reachable(distinct), default) for distinct in claims]
+    def _result(self, distinct: Distinct, reading: Reading) -> Row:
+        config = self._config_at(distinct, reading)
+        evidence = self._notebook.at_reading(distinct.by, config)
+        if not distinct.about_people:
+            return printed_row(distinct, self._claims, evidence)
+        samples = samples_of(distinct.id, evidence, config["recordings"])
+        return pooled_row(self._claims[distinct.id], list(samples.values()), self._statistics)
+
+    def _results(self, claims: list[Distinct]) -> dict[str, list[Row]]:
+        """By claim, the result at each of its readings."""
+        readings = {distinct.id: distinct.readings() for distinct in claims}
+        for distinct, reading in _in_order_of_work(claims, readings):
+            self._notebook.at_reading(distinct.by, self._config_at(distinct, reading))
+        return {d.id: [self._result(d, reading) for reading in readings[d.id]] for d in claims}
+
+    def _at_default(self, distinct: Distinct) -> Row:
+        evidence = self._notebook.at_reading(distinct.by, self._config)
+        samples = samples_of(distinct.id, evidence, self._config["recordings"])
+        controls = list(controls_of(distinct, self._paper, self._config, self._notebook))
+        return examine(self._claims[distinct.id], samples, controls, self._statistics)
+
+    def _conclusion(self, distinct: Distinct, shown: list[Evidence], results: list[Row]) -> Row:
+        is_tested = distinct.about_people and any(result["n"] for result in results)
+        examined = self._at_default(distinct) if is_tested else {}
+        readings = distinct.readings() if results else []
+        row: Row = {"study": self._paper.name, "members": distinct.members}
+        row |= {"choices": {}, "points": [], "effects": []}
+        row |= conclude(distinct, self._claims, shown, readings, results, len(distinct.drawn()), examined)
+        if row["readings"]:
+            row |= {"choices": _choices(distinct), "points": _points(distinct, readings, results)}
+        if is_tested:
+            row["direction"] = self._claims[distinct.id]["direction"]
+            row["detail"] = " ".join(self._notebook.inputs.missing)
+        return row
 
 
-def readings_table(found: list[Row]) -> pd.DataFrame:
-    """A choice that cannot reach a claim is empty in its rows. Each claim's first row is its default."""
-    names = list(dict.fromkeys(name for row in found for name in row["choices"]))
-    rows = [
-        {"id": row["id"], "default": not index} | point
-        for row in found
-        for index, point in enumerate(row["points"])
+def _in_order_of_work(
+    claims: list[Distinct], readings: dict[str, list[Reading]]
+) -> list[tuple[Distinct, Reading]]:
+    """All claims' readings, side by side where they share work, which a large cohort soon forgets.
+
+    A choice that reaches more claims, such as the detector, lies earlier in the analysis and varies slower.
+    """
+    reach = Counter(name for distinct in claims for name in distinct.choices)
+    defaults = {name: value for distinct in claims for name, value in distinct.default.items()}
+    names = [name for name, _ in reach.most_common() if name not in AMONG_SUBJECTS]
+
+    def place(pair: tuple[Distinct, Reading]) -> list[tuple[bool, str]]:
+        reading = defaults | pair[1]
+        return [(reading[name] != defaults[name], as_text(reading[name])) for name in names]
+
+    return sorted(
+        ((distinct, reading) for distinct in claims for reading in readings[distinct.id]), key=place
+    )
+
+
+def _choices(distinct: Distinct) -> dict[str, Row]:
+    return {
+        name: asdict(choice)
+        | {"values": list(map(as_text, choice.values)), "default": as_text(choice.default)}
+        for name, choice in distinct.choices.items()
+    }
+
+
+def _points(distinct: Distinct, readings: list[Reading], results: list[Row]) -> list[Row]:
+    drawn, in_view = len(distinct.drawn()), distinct.in_view()
+    return [
+        {name: as_text(value) for name, value in reading.items()}
+        | {column: result[column] for column in RESULT_COLUMNS}
+        | {"drawn": place < drawn, "found_in_view": reading in in_view}
+        for place, (reading, result) in enumerate(zip(readings, results, strict=True))
     ]
-    return pd.DataFrame(rows, columns=["id", *names, *_EFFECTS, "default"], dtype=object)
 
 
-def effects_table(found: list[Row]) -> pd.DataFrame:
-    rows = [{"id": row["id"]} | effect for row in found for effect in row["effects"]]
-    return pd.DataFrame(rows, columns=["id", "role", "dataset", *_EFFECTS])
+def readings_table(conclusions: list[Row]) -> pd.DataFrame:
+    """A choice that cannot reach a claim is empty in its rows. Each claim's first row is its default."""
+    names = list(dict.fromkeys(name for row in conclusions for name in row["choices"]))
+    rows = [
+        {"id": row["id"], "default": not place} | point
+        for row in conclusions
+        for place, point in enumerate(row["points"])
+    ]
+    return pd.DataFrame(rows, columns=["id", *names, *_POINT_COLUMNS], dtype=object)
+
+
+def effects_table(conclusions: list[Row]) -> pd.DataFrame:
+    """Each claim about people at its default reading: by cohort, pooled, without each, and its controls."""
+    rows = [{"id": row["id"]} | effect for row in conclusions for effect in row["effects"]]
+    return pd.DataFrame(rows, columns=["id", *EFFECT_COLUMNS])

@@ -5,6 +5,7 @@ from .evidence import Evidence as Evidence
 from .evidence import Result as Result
 from .evidence import Tests as Tests
 from .evidence import medians as medians
+from .heterogeneity import cochran_q as cochran_q
 from .tally import headline as headline
 from .verdicts import ALPHA as ALPHA
 from .verdicts import holm as holm

@@ -8,24 +8,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hrvrepro.signals import Floats
+from hrvrepro.memory import remembered
 from hrvrepro.stats.effects import Pooled, Sample, pool
 from hrvrepro.stats.evidence import Evidence
 from hrvrepro.stats.readings import Distinct, Reading
-from hrvrepro.stats.verdicts import is_met
+from hrvrepro.stats.verdicts import ALPHA, is_met
 from hrvrepro.study_settings import StudySettings
 
-CONCLUSIONS = ("holds", "depends on reading", "fails", "inconclusive", "untestable", "simulated")
+CONCLUSIONS = (
+    "holds", "depends on reading", "depends on cohort", "not specific", "fails", "inconclusive",
+    "untestable", "simulated",
+)  # fmt: skip
 COLUMNS = [
     "study", "id", "claim", "conclusion", "effect", "effect_low", "effect_high", "n", "readings",
     "supporting", "hangs_on", "effect_measure", "ours", "measure", "detectable", "default_supports",
-    "sham", "kind", "by_rule", "detail",
+    "sham", "kind", "by_rule", "detail", "i_squared_pct", "q_p_value", "needs_cohort", "control",
+    "controls_not_run", "attainable", "found_in_view", "arithmetic", "same_fact_as",
 ]  # fmt: skip
-# The shares of readings at which a claim holds and depends on them, and the least effect worth ruling out.
-MOST, SOME, SMALLEST_EFFECT = 0.9, 0.1, 0.3
+# The result at one reading.
+RESULT_COLUMNS = ["effect", "effect_low", "effect_high", "ours", "n", "supports"]
+# The shares of readings at which a claim holds, depends on them, and is more than attainable.
+MOST, SOME, FEW = 0.9, 0.1, 0.05
+# The least effect worth ruling out.
+SMALLEST_EFFECT = 0.3
 _MEASURES = {"paired": "rank-biserial r", "groups": "rank-biserial r", "correlation": "Spearman's rho"}
 Claims = Mapping[str, Mapping[str, Any]]
 Row = dict[str, Any]
+# Readings that leave nobody out have the same samples.
+_pool = remembered(500)(pool)
 
 
 def judge(found: Pooled, direction: str, margin: float | None = None) -> tuple[bool, bool]:
@@ -40,18 +50,47 @@ def judge(found: Pooled, direction: str, margin: float | None = None) -> tuple[b
     return bool(near > 0), bool(not near > 0 and far < SMALLEST_EFFECT)
 
 
-def conclusion_of(supports: Sequence[bool], about_people: bool, contradicts: bool = False) -> str:
-    """`supports` has an entry for each reading, the default first. `contradicts` is of the default."""
-    share = sum(supports) / len(supports)
-    if supports[0] and share >= MOST:
+def conclusion_of(
+    supports: Sequence[bool],
+    about_people: bool,
+    contradicts: bool = False,
+    *,
+    beats_controls: bool = True,
+    hangs_on_cohort: bool = False,
+    attained: bool = False,
+) -> str:
+    """The rule. `supports` has an entry for each drawn reading, the default first.
+
+    `contradicts`, `beats_controls` and `hangs_on_cohort` are of the default. `attained` says that a reading
+    meets a printed value, even if it was not drawn.
+    """
+    by_default, share = supports[0], sum(supports) / len(supports)
+    if by_default and not beats_controls:
+        return "not specific"
+    if by_default and hangs_on_cohort:
+        return "depends on cohort"
+    if by_default and share >= MOST:
         return "holds"
-    if supports[0] or (share >= SOME if about_people else share > 0):
+    if not about_people:
+        return "depends on reading" if attained or share > 0 else "fails"
+    if by_default or share >= SOME:
         return "depends on reading"
-    return "fails" if contradicts or not about_people else "inconclusive"
+    return "fails" if contradicts else "inconclusive"
+
+
+def conclusion_about_people(results: Sequence[Row], examined: Row) -> str:
+    """From the `pooled_row` of each drawn reading, and what `examine` found at the default."""
+    return conclusion_of(
+        [result["supports"] for result in results],
+        about_people=True,
+        contradicts=results[0]["contradicts"],
+        beats_controls=not examined.get("control"),
+        hangs_on_cohort=bool(examined.get("needs_cohort")) and examined["q_p_value"] < ALPHA,
+    )
 
 
 def pooled_row(claim: Mapping[str, Any], samples: Sequence[Sample], statistics: StudySettings) -> Row:
-    found = pool(samples, statistics)
+    found = _pool(samples, statistics)
     margin = samples[0].null if samples and samples[0].kind == "alike" else None
     supports, contradicts = judge(found, claim["direction"], margin)
     return asdict(found) | {"supports": supports, "contradicts": contradicts, "margin": margin}
@@ -66,61 +105,25 @@ def samples_of(id: str, evidence: Sequence[Evidence], rules: Mapping[str, Any]) 
     }
 
 
-def _values(id: str, evidence: Sequence[Evidence], rules: Mapping[str, Any]) -> dict[str, Floats]:
-    """By data set, all that the rule reads of a claim: our value, or two rows with the subjects' values."""
-    values = {}
-    for entry in (entry for entry in evidence if entry.id == id):
-        if entry.sample:
-            sample = entry.sample.without(rules["exclude_flagged"], rules["exclude_shifted"])
-            values[entry.dataset] = np.array([sample.x - sample.null, sample.y])[
-                :, np.lexsort([sample.y, sample.x])
-            ]
-        elif not entry.untestable:
-            values[entry.dataset] = np.array(entry.ours, float)
-    return {dataset: array for dataset, array in values.items() if array.size}
-
-
-def _described(values: Floats | None) -> str:
-    if values is None:
-        return "no value"
-    return f"n = {values.shape[1]}" if values.ndim else f"{values:.10g}"
-
-
-def disagreement(
-    id: str, shown: Sequence[Evidence], default: Sequence[Evidence], rules: Mapping[str, Any]
-) -> str:
-    """How the evidence behind a claim's verdicts differs from that at its default reading, if it does."""
-    if not any(entry.id == id for entry in shown):
-        return ""
-    verdicts, reading = _values(id, shown, rules), _values(id, default, rules)
-    for dataset in verdicts | reading:
-        first, second = verdicts.get(dataset), reading.get(dataset)
-        if first is not None and second is not None and first.shape == second.shape:
-            if np.allclose(first, second, rtol=1e-6, atol=1e-9, equal_nan=True):
-                continue
-            if first.ndim:
-                return f"on {dataset}, the subjects' values differ"
-        return f"on {dataset}, the verdict has {_described(first)} and the reading has {_described(second)}"
-    return ""
-
-
 def printed_row(distinct: Distinct, claims: Claims, evidence: Sequence[Evidence]) -> Row:
     """The effect is our value, or for several printed values the largest miss among them."""
-    own = [found for found in evidence if found.id in distinct.members and not found.untestable]
-    if {found.id for found in own} != set(distinct.members):
+    members = [entry for entry in evidence if entry.id in distinct.members and not entry.untestable]
+    if {entry.id for entry in members} != set(distinct.members):
         return asdict(Pooled()) | {"supports": False}
-    row = {"n": own[0].n, "supports": all(is_met(claims[found.id], found) for found in own)}
+    first = members[0]
     if len(distinct.members) == 1:
-        effect, (low, high) = own[0].ours, own[0].interval or (own[0].ours, own[0].ours)
+        effect = first.ours
+        low, high = first.interval or (effect, effect)
     else:
-        effect = low = high = float(
-            np.max([abs(found.ours - claims[found.id]["published"]) for found in own])
-        )
-    return row | {
+        effect = low = high = np.max([abs(entry.ours - claims[entry.id]["published"]) for entry in members])
+    return {
         "effect": float(effect),
         "effect_low": float(low),
         "effect_high": float(high),
         "ours": float(effect),
+        "n": first.n,
+        "supports": all(is_met(claims[entry.id], entry) for entry in members),
+        "values": {entry.id: float(entry.ours) for entry in reversed(members)},
     }
 
 
@@ -149,35 +152,84 @@ def _effect_measure(distinct: Distinct, claims: Claims, default: Sequence[Eviden
     return _MEASURES.get(kinds[0] if kinds else "") or claims[distinct.members[0]].get("measure", "")
 
 
+def _attained(distinct: Distinct, readings: Sequence[Reading], results: Sequence[Row]) -> Row | None:
+    """Of the readings that meet a printed value, one found in view, or else the nearest to the default."""
+    in_view = distinct.in_view()
+    meeting = [pair for pair in zip(readings, results, strict=True) if pair[1]["supports"]]
+    if not meeting:
+        return None
+
+    def remoteness(reading: Reading) -> tuple[bool, int]:
+        return reading not in in_view, sum(value != readings[0][name] for name, value in reading.items())
+
+    reading, result = min(meeting, key=lambda pair: remoteness(pair[0]))
+    return {
+        "reading": {name: as_text(value) for name, value in reading.items()},
+        "values": result.get("values", {}),
+        "found_in_view": reading in in_view,
+    }
+
+
+def _about_printed(
+    distinct: Distinct, readings: Sequence[Reading], results: Sequence[Row], drawn: int
+) -> Row:
+    """For a printed value, or a claim on simulated signals."""
+    supports, attained = (
+        [result["supports"] for result in results[:drawn]],
+        _attained(distinct, readings, results),
+    )
+    return {
+        "by_rule": conclusion_of(supports, about_people=False, attained=bool(attained)),
+        "attainable": bool(attained) and sum(supports) / len(supports) < FEW,
+        "found_in_view": bool(attained and attained["found_in_view"]),
+        "attained": None if supports[0] else attained,
+    }
+
+
 def conclude(
     distinct: Distinct,
     claims: Claims,
     default: Sequence[Evidence],
     readings: Sequence[Reading],
-    rows: Sequence[Row],
+    results: Sequence[Row],
+    n_drawn: int | None = None,
+    examined: Row | None = None,
 ) -> Row:
-    """`rows` has the result at each of the `readings`, and `default` is the evidence at the first."""
-    claim, own = claims[distinct.members[0]], [found for found in default if found.id in distinct.members]
+    """A row of conclusions.csv, from the result at each of the `readings`.
+
+    The first `n_drawn` readings count in the shares. The very first is the default: `default` is its
+    evidence, and `examined` is what `examine` found there, for a claim about people.
+    """
+    claim = claims[distinct.members[0]]
+    evidence = [entry for entry in default if entry.id in distinct.members]
     kind = "people" if distinct.about_people else "signals" if "above" in claim else "printed"
-    head = {
+    row: Row = {
         "id": distinct.id,
         "claim": distinct.claim,
         "kind": "unpublished" if "untestable" in claim else kind,
     }
-    if not any(np.isfinite(row["effect"]) for row in rows):
-        reasons = [claim.get("untestable"), *(found.untestable for found in own), "No data reach it."]
-        counts = {"readings": 0, "supporting": 0, "hangs_on": "", "detail": next(filter(None, reasons))}
-        return head | {"conclusion": "untestable", "by_rule": "untestable"} | counts
-    supports, measure = [row["supports"] for row in rows], _effect_measure(distinct, claims, default)
-    by_rule = conclusion_of(supports, distinct.about_people, rows[0].get("contradicts", False))
-    return (
-        head
-        | {
-            "conclusion": "simulated" if any(found.simulated for found in own) else by_rule,
-            "by_rule": by_rule,
-        }
-        | {key: value for key, value in rows[0].items() if key not in ("supports", "contradicts")}
-        | {"readings": len(rows), "supporting": sum(supports), "default_supports": supports[0]}
-        | {"hangs_on": hangs_on(readings, rows), "effect_measure": measure, "detail": ""}
-        | {"measure": measure if len(distinct.members) > 1 else claim.get("measure", "")}
-    )
+    row |= {"arithmetic": distinct.arithmetic, "same_fact_as": distinct.same_fact_as}
+    if not any(np.isfinite(result["effect"]) for result in results):
+        reasons = [claim.get("untestable"), *(entry.untestable for entry in evidence), "No data reach it."]
+        row |= {"readings": 0, "supporting": 0, "hangs_on": "", "detail": next(filter(None, reasons))}
+        return row | {"conclusion": "untestable", "by_rule": "untestable"}
+
+    drawn = results[:n_drawn]
+    if distinct.about_people:
+        row |= (examined or {}) | {"by_rule": conclusion_about_people(drawn, examined or {})}
+    else:
+        row |= _about_printed(distinct, readings, results, len(drawn))
+    row |= {
+        key: value for key, value in results[0].items() if key not in ("supports", "contradicts", "values")
+    }
+    measure = _effect_measure(distinct, claims, default)
+    return row | {
+        "conclusion": "simulated" if any(entry.simulated for entry in evidence) else row["by_rule"],
+        "readings": len(drawn),
+        "supporting": sum(result["supports"] for result in drawn),
+        "default_supports": drawn[0]["supports"],
+        "hangs_on": hangs_on(readings[: len(drawn)], drawn),
+        "effect_measure": measure,
+        "measure": measure if len(distinct.members) > 1 else claim.get("measure", ""),
+        "detail": "",
+    }

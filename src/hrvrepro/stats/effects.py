@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import brentq
 
 from hrvrepro.memory import remembered
 from hrvrepro.signals import Bools, Floats
@@ -36,6 +38,8 @@ class Sample:
         The subjects that a reading may leave out.
     logarithmic
         Whether x holds the logarithms of ratios, so that the effect in natural units is a ratio.
+    names
+        The subjects' names, by which a control finds the same people. They may be left out.
     """
 
     kind: str
@@ -46,13 +50,15 @@ class Sample:
     null: float = 0.0
     quantile: float = 0.5
     logarithmic: bool = False
+    names: tuple[str, ...] = ()
 
     def without(self, flagged: bool, shifted: bool) -> "Sample":
         """The sample without its flagged subjects, its shifted ones, or both."""
         keep = ~((self.flagged & flagged) | (self.shifted & shifted))
-        return replace(
-            self, x=self.x[keep], y=self.y[keep], flagged=self.flagged[keep], shifted=self.shifted[keep]
-        )
+        if keep.all():
+            return self
+        columns = {name: getattr(self, name)[keep] for name in ("x", "y", "flagged", "shifted")}
+        return replace(self, names=tuple(compress(self.names, keep)), **columns)
 
     @property
     def natural(self) -> Floats:
@@ -75,11 +81,16 @@ class Sample:
 @remembered(200)
 def _counts(n: int, seed: int, resamples: int, stream: int) -> Counts:
     """Column 0 has each subject once, and each other column is one resample."""
-    drawn = np.random.default_rng([seed, stream]).integers(n, size=(resamples, n))
+    drawn = np.random.default_rng([seed, 2 * stream]).integers(n, size=(resamples, n))
     cells = drawn * resamples + np.arange(resamples)[:, None]
     counts = np.ones((n, 1 + resamples), np.uint8)
     counts[:, 1:] = np.bincount(cells.ravel(), minlength=n * resamples).reshape(n, resamples)
     return counts
+
+
+def draw_counts(n: int, statistics: StudySettings, stream: int = 0) -> Counts:
+    """The seeded resamples of n subjects. Each `stream` has its own."""
+    return _counts(n, statistics.seed, statistics.resamples, stream)
 
 
 def _lead(values: Floats, others: Floats, counts: Counts) -> Counts:
@@ -119,21 +130,43 @@ def _quantile(x: Floats, share: float, counts: Counts) -> Floats:
     return low + (high - low) * (place % 1)
 
 
-def resampled(sample: Sample, statistics: StudySettings, stream: int = 0) -> Floats:
-    """The effect, followed by its value in each resample. Each `stream` has its own random draws."""
+def _share_of_wins(x: Floats, is_first: Bools, counts: Counts) -> Floats:
+    """Rank-biserial r of two groups: the pairs that the first wins less those that it loses, as a share."""
+    first, second = counts[is_first], counts[~is_first]
+    wins = (first * _lead(x[is_first], x[~is_first], second)).sum(axis=0)
+    with np.errstate(invalid="ignore"):
+        return wins / (first.sum(axis=0) * second.sum(axis=0))
 
-    def counts(n: int, side: int = 0) -> Counts:
-        return _counts(n, statistics.seed, statistics.resamples, 2 * stream + side)
 
+def effects_at(sample: Sample, counts: Counts) -> Floats:
+    """The effect in each resample."""
     if sample.kind == "groups":
-        first, second = sample.sides
-        wins = counts(len(first)) * _lead(first, second, counts(len(second), 1))
-        return wins.sum(axis=0) / (len(first) * len(second))
+        return _share_of_wins(sample.x, sample.y == 0, counts)
     if sample.kind == "alike":
-        return _quantile(sample.x, sample.quantile, counts(len(sample.x)))
+        return _quantile(sample.x, sample.quantile, counts)
     if sample.kind == "correlation":
-        return _rank_correlation(sample.x, sample.y, counts(len(sample.x)))
-    return _signed_ranks(sample.x - sample.null, counts(len(sample.x)))
+        return _rank_correlation(sample.x, sample.y, counts)
+    return _signed_ranks(sample.x - sample.null, counts)
+
+
+def effect_of(sample: Sample) -> float:
+    return float(effects_at(sample, np.ones((len(sample.x), 1), np.uint8))[0])
+
+
+def resampled(sample: Sample, statistics: StudySettings, stream: int = 0) -> Floats:
+    """The effect, followed by its value in each resample."""
+    return effects_at(sample, draw_counts(len(sample.x), statistics, stream))
+
+
+def size_weights(samples: Sequence[Sample]) -> Floats:
+    sizes = np.array([len(sample.x) for sample in samples], dtype=float)
+    return sizes / sizes.sum()
+
+
+def pooled_effect(samples: Sequence[Sample]) -> float:
+    """The cohorts' effects, weighted by size. NaN if none has one."""
+    samples = [sample for sample in samples if sample.has_effect]
+    return float(size_weights(samples) @ [effect_of(sample) for sample in samples]) if samples else np.nan
 
 
 def interval(values: Floats) -> tuple[float, float]:
@@ -141,6 +174,37 @@ def interval(values: Floats) -> tuple[float, float]:
     finite = values[np.isfinite(values)]
     low, high = np.percentile(finite, [2.5, 97.5]) if len(finite) else (np.nan, np.nan)
     return float(low), float(high)
+
+
+def _score_interval(samples: Sequence[Sample], effect: float) -> tuple[float, float]:
+    """For two groups: each r from which the effect lies under 1.96 of the standard errors at that r.
+
+    The variance is Hanley and McNeil's, in Newcombe's symmetric form. Resamples of a few subjects a group
+    spread too little, and not at all where the groups do not overlap.
+    """
+    first, second = np.transpose([list(map(len, sample.sides)) for sample in samples])
+    squared_weights = size_weights(samples) ** 2
+
+    def excess(r: float) -> float:
+        wins, losses = (1 + r) / 2, (1 - r) / 2
+        shared = ((first + second) / 2 - 1) * (losses / (1 + losses) + wins / (1 + wins))
+        variances = 4 * wins * losses * (1 + shared) / (first * second)
+        return abs(r - effect) - _Z_TEST * math.sqrt(squared_weights @ variances)
+
+    step = 1e-9
+    low = brentq(excess, -1, effect - step) if effect > step - 1 else -1.0
+    high = brentq(excess, effect + step, 1) if effect < 1 - step else 1.0
+    return low, high
+
+
+def effect_and_interval(samples: Sequence[Sample], statistics: StudySettings) -> tuple[float, float, float]:
+    """The pooled effect of cohorts that each have one, and the ends of its 95% interval."""
+    if samples[0].kind == "groups":
+        effect = pooled_effect(samples)
+        return effect, *_score_interval(samples, effect)
+    by_cohort = [resampled(sample, statistics, stream) for stream, sample in enumerate(samples)]
+    effects = size_weights(samples) @ np.array(by_cohort)
+    return float(effects[0]), *interval(effects[1:])
 
 
 def _arrangements(sample: Sample) -> float:
@@ -154,17 +218,19 @@ def _arrangements(sample: Sample) -> float:
     return 2 ** min(int(np.count_nonzero(np.round(sample.x - sample.null, 10))), 20)
 
 
-def _null_variance(sample: Sample) -> float:
+def null_variance(sample: Sample) -> float:
+    """The variance of the effect over all arrangements of the subjects, where there is none."""
     n = len(sample.x)
     if sample.kind == "groups":
         return (n + 1) / (3 * math.prod(map(len, sample.sides)))
     return 1 / (n - 1) if sample.kind == "correlation" else 2 * (2 * n + 1) / (3 * n * (n + 1))
 
 
-def _natural(samples: Sequence[Sample], sizes: Floats, effect: float) -> float:
+def natural_effect(samples: Sequence[Sample], effect: float) -> float:
+    """A median change or ratio, or a difference of medians. Any other `effect` is natural as it is."""
     if samples[0].kind == "groups":
         differences = [np.median(sample.sides[0]) - np.median(sample.sides[1]) for sample in samples]
-        return float(np.average(differences, weights=sizes))
+        return float(np.average(differences, weights=size_weights(samples)))
     if samples[0].kind == "paired":
         return float(np.median(np.concatenate([sample.natural for sample in samples])))
     return effect
@@ -192,20 +258,17 @@ def pool(samples: Sequence[Sample], statistics: StudySettings) -> Pooled:
     `samples` has one Sample for each cohort, and `statistics` has `seed` and `resamples`. The result has
     `n`, `effect`, `effect_low`, `effect_high`, `ours` (the effect in natural units) and `detectable`.
 
-    Resampling a handful of subjects gives a falsely narrow interval, so where no outcome could reach
-    p < 0.05 the interval is the effect's whole range.
+    Two groups get Newcombe's score interval instead. With a handful of subjects any interval is falsely
+    narrow, so where no outcome could reach p < 0.05 it is the effect's whole range.
     """
     if not (samples := [sample for sample in samples if sample.has_effect]):
         return Pooled()
-    sizes = np.array([len(sample.x) for sample in samples], dtype=float)
-    weights, is_alike = sizes / sizes.sum(), samples[0].kind == "alike"
-    values = weights @ np.array(
-        [resampled(sample, statistics, index) for index, sample in enumerate(samples)]
-    )
-    effect, ends, detectable = float(values[0]), interval(values[1:]), np.nan
+    effect, low, high = effect_and_interval(samples, statistics)
+    is_alike, detectable = samples[0].kind == "alike", np.nan
     if math.prod(map(_arrangements, samples)) < _FEWEST_ARRANGEMENTS:
-        ends = (0.0, np.inf) if is_alike else (-1.0, 1.0)
+        low, high = (0.0, np.inf) if is_alike else (-1.0, 1.0)
     elif not is_alike:
-        error = math.sqrt(weights**2 @ [_null_variance(sample) for sample in samples])
+        error = math.sqrt(size_weights(samples) ** 2 @ [null_variance(sample) for sample in samples])
         detectable = min((_Z_TEST + _Z_POWER) * error, 1.0)
-    return Pooled(int(sizes.sum()), effect, *ends, _natural(samples, sizes, effect), detectable)
+    n = sum(len(sample.x) for sample in samples)
+    return Pooled(n, effect, low, high, natural_effect(samples, effect), detectable)

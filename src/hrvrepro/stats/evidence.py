@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import permutations
+from itertools import compress, permutations
 from types import SimpleNamespace
 from typing import Any
 
@@ -13,7 +13,7 @@ from scipy import stats
 
 from hrvrepro.cohorts import Cohort
 from hrvrepro.signals import Floats
-from hrvrepro.stats.effects import Sample, interval, resampled
+from hrvrepro.stats.effects import Sample, effect_and_interval
 from hrvrepro.study_settings import StudySettings
 
 #: The columns of a sweep's metrics.
@@ -173,8 +173,9 @@ class Tests:
             return base
         found = test(base, sample)
         if found.interval is None and not found.untestable:
-            values = resampled(replace(sample, kind=sample.kind.replace("alike", "paired")), self.statistics)
-            found = replace(found, effect=float(values[0]), interval=interval(values[1:]))
+            ranked = replace(sample, kind="paired") if sample.kind == "alike" else sample
+            effect, low, high = effect_and_interval([ranked], self.statistics)
+            found = replace(found, effect=effect, interval=(low, high))
         if len(sample.x) < listed:
             return replace(found, detail=f"{found.detail} No value for {listed - len(sample.x)} more.")
         return found
@@ -194,17 +195,18 @@ class Tests:
         datasets, flagged = self.table.dataset.to_numpy(), self.table.flagged.to_numpy(bool)
         names = self.table.subject.tolist() if "subject" in self.table else [""] * len(xs)
         for cohort in self.cohorts:
-            own, base = datasets == cohort.name, Evidence(id, cohort.name, simulated=cohort.simulated)
-            known = own & np.isfinite(xs) & np.isfinite(ys)
+            listed, base = datasets == cohort.name, Evidence(id, cohort.name, simulated=cohort.simulated)
+            usable = listed & np.isfinite(xs) & np.isfinite(ys)
+            people = tuple(compress(names, usable))
             moved = {subject.name for subject in cohort.subjects if subject.shifted}
-            shifted = np.array([name in moved for name in names], dtype=bool)
-            sample = Sample(kind, xs[known], ys[known], flagged[known], shifted[known], **rule)
-            found, unflagged = self._tested(base, test, sample, own.sum(), lacking), np.sum(own & ~flagged)
-            if unflagged < own.sum():
+            shifted = np.array([name in moved for name in people], dtype=bool)
+            sample = Sample(kind, xs[usable], ys[usable], flagged[usable], shifted, names=people, **rule)
+            evidence = self._tested(base, test, sample, listed.sum(), lacking)
+            if (unflagged := np.sum(listed & ~flagged)) < listed.sum():
                 reason = lacking if unflagged else "Every subject is flagged."
                 clean = self._tested(base, test, sample.without(True, False), unflagged, reason)
-                found = replace(found, without_flagged=clean)
-            yield found
+                evidence = replace(evidence, without_flagged=clean)
+            yield evidence
 
 
 def _median_interval(values: pd.Series) -> tuple[float, float]:
