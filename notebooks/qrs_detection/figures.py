@@ -103,7 +103,7 @@ def sweep_wavelet_readings(table: pd.DataFrame, paper: Published) -> plots.Figur
     labels = {key: choice["label"] for key, choice in paper["readings"].items()} | paper["labels"]
     choices = {
         key: {"label": plots.label(key, labels), "values": table[key].dropna().unique()}
-        for key in paper["sweeps"]["wavelet_readings"]["grid"]
+        for key in paper["sweeps"]["wavelet_readings"]["grid"][0]
     }
     plots.draw_choices(below, points, choices, np.where(has_all, plots.BLUE, plots.ORANGE), labels)
     below.set_xlabel("Settings, from the lowest error rate to the highest")

@@ -77,6 +77,7 @@ claims:
     direction: down
     distinct: Heart rate rises and mean RR falls under stress
     by: stress_claims
+    controls: [sham]
     readings: &detector [wavelet, drop_details, m, threshold_scale, region_from]
   sdnn_ms:
     claim: SDNN falls under stress
@@ -85,6 +86,7 @@ claims:
     test: wilcoxon
     direction: down
     by: stress_claims
+    controls: [sham]
     readings: *detector
   rmssd_ms:
     claim: RMSSD falls under stress
@@ -93,14 +95,16 @@ claims:
     test: wilcoxon
     direction: down
     by: stress_claims
+    controls: [sham]
     readings: *detector
   lf_hf:
     claim: LF/HF rises under stress
-    measure: median change in LF/HF
+    measure: median task/rest ratio of LF/HF
     published: rises
     test: wilcoxon
     direction: up
     by: stress_claims
+    controls: [sham]
     readings: [estimator, detrend, wavelet, drop_details, m, threshold_scale, region_from]
   table2_values:
     claim: The two subjects' 20 values (Table 2)
@@ -111,28 +115,38 @@ combined:
   detection_scores:
     claim: The detector has Se 99.54%, +P 99.69% and DER 0.76% on MIT-BIH (Table 1)
     by: score_claims
-    readings: [wavelet, drop_details, m, threshold_scale, region_from, scored_records]
+    readings: [wavelet, drop_details, m, threshold_scale, region_from, match_window_s, scored_records]
+    found_in_view:
+      - {wavelet: db4, drop_details: [1, 2, 6, 7], m: 1, threshold_scale: amplitude, region_from: start,
+         match_window_s: 0.15, scored_records: best}
 
 readings:
-  wavelet: {label: Wavelet, values: [db2, db4, db6]}
-  drop_details: {label: Detail levels dropped, values: [[1], [1, 2]]}
+  wavelet: {label: Wavelet, values: [db2, db4, db6, db8]}
+  # The noise is D1, D1 and D2, or D1 to D3. The baseline is A7 alone, A7 and D7, or A7, D7 and D6.
+  drop_details:
+    label: Detail levels dropped
+    values: [[1], [1, 2], [1, 2, 3], [1, 7], [1, 2, 7], [1, 2, 3, 7], [1, 6, 7], [1, 2, 6, 7], [1, 2, 3, 6, 7]]
   # No sum; the five points of Eq. 2; and 150 ms, as in Pan and Tompkins's detector.
   m: {label: Squares summed in Eq. 3, values: [1, 5, 54]}
   threshold_scale: {label: Scale of the 30% threshold, values: [squared, amplitude]}
   region_from: {label: 360 ms counted from a region's, values: [start, end]}
+  match_window_s: {label: Matching window (s), values: [0.05, 0.1, 0.15]}
   scored_records: {label: Records scored, values: [all, best, median]}
 
 assumptions:
   - Eq. 3 prints a moving sum of m squares and gives no m. The text says only "squaring", so our default is m = 1.
-  - The paper says only "Daubechies". We take db4, and drop A7 as baseline and D1 as noise.
+  - The paper says only "Daubechies". We take db4, and drop A7 as baseline and D1 as noise. The readings drop
+    further details at both ends.
   - The 30% threshold applies to the squared signal, and nothing lowers it when it is stuck high.
   - The 360 ms that extend a region count from its start. From its end, the rule that rejects a beat within
     360 ms of the last could never apply.
   - The paper names no records or matching window. We score every record over its whole length, one to one
     within 150 ms, and ignore detections inside ventricular flutter.
+  - The reading that drops D1, D2, D6 and D7, puts the threshold on the amplitude and scores the best set of records
+    was found with the printed values in view. It tests whether Table 1 is attainable, and is not our default.
   - The paper names no spectral method. By default LF/HF comes from Welch's method on RR resampled at 4 Hz,
     which is a single window on recordings of up to 256 s.
-  - SDNN and LF/HF compare the end of the rest with an equally long start of the task.
+  - SDNN and LF/HF compare the end of the rest with an equally long start of the task. LF/HF is compared as a logarithm.
 
 misprints:
   records:
@@ -154,6 +168,7 @@ labels:
   level: Wavelet levels
   recovery: Threshold recovers
   drop_worst: Worst records dropped
+  reading: Changed from our settings
   scored_records=best: best set with the printed count
   scored_records=median: median set with the printed count
   dropped: Records dropped
@@ -180,10 +195,12 @@ sweeps:
   wavelet_readings:
     enabled: false
     grid:
-      wavelet: [db2, db4, db6]
-      level: [5, 7]
-      drop_details: [[1], [1, 2]]
-      threshold_scale: [squared, amplitude]
-      region_from: [start, end]
-      recovery: [false, true]
-      drop_worst: [0, 6]
+      - &seven_levels
+        wavelet: [db2, db4, db6]
+        level: [7]
+        drop_details: [[1], [1, 2], [1, 2, 6, 7]]
+        threshold_scale: [squared, amplitude]
+        region_from: [start, end]
+        recovery: [false, true]
+        drop_worst: [0, 6]
+      - {<<: *seven_levels, level: [5], drop_details: [[1], [1, 2]]}

@@ -87,7 +87,7 @@ def test_table1_its_claims_and_the_sweep(case):
     study, counts, dropped = case
     whole, kept = score_without(counts, 0), score_without(counts, dropped)
     printed = {"beats": 95_874, "sensitivity_pct": 99.54, "predictivity_pct": 99.69, "error_pct": 0.76}
-    assert_rows(study.tables["table1"], pd.DataFrame([whole, kept, printed])[["records", "beats", *RATES]])
+    assert_rows(study.tables["table1"][:3], pd.DataFrame([whole, kept, printed])[["records", "beats", *RATES]])
     for name in printed:
         assert study.evidence[name, "db"].ours == pytest.approx(whole[name])
     assert_metrics(study, {("db", "kept records", name): (kept[name], kept["records"]) for name in RATES})
@@ -112,8 +112,11 @@ def subjects():
 def test_each_subjects_measures_and_their_claims(case, subjects):
     study, rows = case[0], subjects.query("dataset == 'one'")
     assert_rows(study.tables["subjects"], subjects)
-    for name in MEASURES:
+    for name in MEASURES[:-1]:
         assert_paired(study.evidence[name, "one"], rows[f"task_{name}"] - rows[f"rest_{name}"])
+    ratios, evidence = (rows.task_lf_hf / rows.rest_lf_hf).dropna(), study.evidence["lf_hf", "one"]
+    assert (evidence.n, evidence.ours) == pytest.approx((len(ratios), ratios.median()))
+    assert evidence.effect == pytest.approx(longhand.rank_biserial(np.log(ratios)))
 
 
 def test_table2_has_our_medians_and_the_printed_values(case, subjects):

@@ -11,11 +11,12 @@ import pytest
 from hearts import PAPERS, cohort, database, segment, settings, tones
 from running import make_beats
 
-from hrvrepro import qrs
+from hrvrepro import qrs, simulate_ecg
 from hrvrepro.qrs import wavelet
 from hrvrepro.qrs.common import by_stretch
 from hrvrepro.qrs.databases import Database, Reference
 from hrvrepro.signals import Beats, RRSeries
+from hrvrepro.simulate import clean_ecg
 from hrvrepro.simulate.cohort import arrhythmia_record, with_motion_noise
 from hrvrepro.studies import qrs_detection
 from hrvrepro_runner.datasets.annotated import read_reference, record_names
@@ -152,3 +153,35 @@ def test_index_values_are_what_the_claims_compare_and_need_no_database():
     rmssd_ms = np.sqrt((199 * 200**2 + 110**2 + 99 * 20**2) / 299)
     assert values.rest[:3].tolist() == pytest.approx([800, 10, rmssd_ms], rel=0.01)
     assert values.task[:3].tolist() == pytest.approx([800, 20, 40], rel=0.01)
+
+
+def test_a_halving_of_lf_hf_weighs_as_much_as_a_doubling():
+    """As differences, the three small rises would be outranked by the two large falls."""
+    people = cohort(*(segment("rest", tones(20), subject=name) for name in "abcde"))
+    subjects = pd.DataFrame({"dataset": "d", "subject": list("abcde"), "flagged": False})
+    for name in qrs_detection.MEASURES:
+        subjects[f"rest_{name}"], subjects[f"task_{name}"] = [0.1, 0.1, 0.1, 9, 8], [0.3, 0.4, 0.5, 6, 4]
+    evidence = qrs_detection.stress_evidence([people], subjects, settings("qrs_detection"))
+    effects = {test.id: test.effect for test in evidence}
+    assert (effects["lf_hf"], effects["sdnn_ms"]) == pytest.approx((9 / 15, -3 / 15))
+
+
+@pytest.mark.parametrize(
+    ("unseen", "simulated", "outcome"),
+    [(2, False, "attains"), (9, False, "does not attain"), (2, True, "does not attain")],
+)
+def test_a_row_at_another_reading_runs_the_detector_and_is_labelled_by_its_result(unseen, simulated, outcome):
+    """One of the 400 drawn beats has no label, and some labelled beats are not drawn."""
+    times_s = 0.5 + 0.8 * np.arange(400 + unseen)
+    recording = replace(simulate_ecg(5, 360), ecg=clean_ecg(times_s[:400], 360, times_s[-1] + 1))
+    labels = Reference(Beats(times_s[1:]), np.full(len(times_s) - 1, "N"), times_s[-1] + 1)
+    records = Database("db", simulated, {"a": labels}, {}, {}, lambda name: recording)
+    chosen, paper = settings("qrs_detection", detector="robust"), PAPERS["qrs_detection"].published
+    row = qrs_detection.row_at({"m": 5, "wavelet": "db4"}, Inputs([], [records]), chosen, paper)
+    assert (row["beats"], row["error_pct"]) == pytest.approx(
+        (399 + unseen, 100 * (unseen + 1) / (399 + unseen))
+    )
+    assert (row["source"].endswith(f"which {outcome} them"), row["reading"]) == (
+        True,
+        "detector=wavelet; m=5",
+    )

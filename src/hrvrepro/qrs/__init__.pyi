@@ -3,6 +3,7 @@ from .databases import MITDB_TUNING_HALF as MITDB_TUNING_HALF
 from .databases import Database as Database
 from .databases import Reference as Reference
 from .databases import added_noise as added_noise
+from .databases import with_detector as with_detector
 from .detection import DETECTORS as DETECTORS
 from .detection import LOWEST_RATE_HZ as LOWEST_RATE_HZ
 from .detection import detect_beats as detect_beats

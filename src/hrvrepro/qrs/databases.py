@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hrvrepro.signals import Beats, Recording
+from hrvrepro.qrs.common import at_rate, by_stretch
+from hrvrepro.signals import Beats, Ints, Recording
 
 #: The records on which the constants of `robust` were chosen. The other 24 are held out.
 MITDB_TUNING_HALF = (
@@ -37,6 +39,22 @@ class Database:
     found: dict[str, dict[str, Beats]]
     cpu_s: dict[str, float]
     read_ecg: Callable[[str], Recording]
+
+
+def with_detector(
+    database: Database, name: str, find: Callable[..., Ints], fs_hz: float | None = None
+) -> Database:
+    """The same records, with the beats of one detector alone, under `name`.
+
+    `find(ecg, fs_hz)` gives the sample numbers of the beats in each unbroken stretch. The ECG is first
+    resampled to `fs_hz`, unless that is None.
+    """
+    beats = {}
+    for record in database.references:
+        recording = database.read_ecg(record)
+        ecg, rate_hz = at_rate(recording.ecg, recording.fs_hz, fs_hz or recording.fs_hz)
+        beats[record] = by_stretch(ecg, rate_hz, partial(find, fs_hz=rate_hz))
+    return replace(database, found={name: beats}, cpu_s={})
 
 
 class AddedNoise(NamedTuple):
