@@ -76,7 +76,7 @@ claims:
     test: wilcoxon
     direction: down
     distinct: Heart rate rises and mean RR falls under stress
-    by: stress_claims
+    by: time_domain_claims
     controls: [sham]
     readings: &detector [wavelet, drop_details, m, threshold_scale, region_from]
   sdnn_ms:
@@ -85,7 +85,7 @@ claims:
     published: falls
     test: wilcoxon
     direction: down
-    by: stress_claims
+    by: time_domain_claims
     controls: [sham]
     readings: *detector
   rmssd_ms:
@@ -94,7 +94,7 @@ claims:
     published: falls
     test: wilcoxon
     direction: down
-    by: stress_claims
+    by: time_domain_claims
     controls: [sham]
     readings: *detector
   lf_hf:
@@ -103,7 +103,7 @@ claims:
     published: rises
     test: wilcoxon
     direction: up
-    by: stress_claims
+    by: lf_hf_claim
     controls: [sham]
     readings: [estimator, detrend, wavelet, drop_details, m, threshold_scale, region_from]
   table2_values:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import pywt
 from scipy import signal
 
 from hrvrepro import detect_beats, read
@@ -284,3 +285,13 @@ def test_a_moving_sum_is_a_centred_convolution(points):
     values = np.random.default_rng(0).random(100)
     expected = np.convolve(values, np.ones(points))[(points - 1) // 2 :][:100]
     np.testing.assert_allclose(wavelet.moving_sum(values, points), expected)
+
+
+@pytest.mark.parametrize("name", ["db1", "db4", "db38"])
+@pytest.mark.parametrize("length", [100, 1001])
+def test_bands_are_put_together_as_pywavelets_does(name, length):
+    bands = wavelet.wavelet_bands(np.random.default_rng(0).random(length), name, 7)
+    bands[2][:] = 0
+    np.testing.assert_allclose(wavelet.from_wavelet_bands(bands, name), pywt.waverec(bands, name), atol=1e-12)
+    with pytest.raises(InputError, match="do not fit"):
+        wavelet.from_wavelet_bands([bands[0][:-1], *bands[1:]], name)

@@ -11,7 +11,7 @@ import pytest
 from hearts import PAPERS, cohort, database, segment, settings, tones
 from running import make_beats
 
-from hrvrepro import qrs, simulate_ecg
+from hrvrepro import qrs, simulate_ecg, stats
 from hrvrepro.qrs import wavelet
 from hrvrepro.qrs.common import by_stretch
 from hrvrepro.qrs.databases import Database, Reference
@@ -161,7 +161,8 @@ def test_a_halving_of_lf_hf_weighs_as_much_as_a_doubling():
     subjects = pd.DataFrame({"dataset": "d", "subject": list("abcde"), "flagged": False})
     for name in qrs_detection.MEASURES:
         subjects[f"rest_{name}"], subjects[f"task_{name}"] = [0.1, 0.1, 0.1, 9, 8], [0.3, 0.4, 0.5, 6, 4]
-    evidence = qrs_detection.stress_evidence([people], subjects, settings("qrs_detection"))
+    tests = stats.Tests(subjects, [people], settings("qrs_detection").statistics)
+    evidence = [*qrs_detection.time_domain_evidence(tests), *qrs_detection.lf_hf_evidence(tests)]
     effects = {test.id: test.effect for test in evidence}
     assert (effects["lf_hf"], effects["sdnn_ms"]) == pytest.approx((9 / 15, -3 / 15))
 

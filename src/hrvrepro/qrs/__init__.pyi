@@ -20,5 +20,6 @@ from .score_tables import sets_with_sum as sets_with_sum
 from .score_tables import with_rates as with_rates
 from .scoring import Score as Score
 from .stages import detector_stages as detector_stages
+from .wavelet import from_wavelet_bands as from_wavelet_bands
 from .wavelet import moving_sum as moving_sum
 from .wavelet import wavelet_bands as wavelet_bands
