@@ -168,15 +168,17 @@ labels:
   level: Wavelet levels
   recovery: Threshold recovers
   drop_worst: Worst records dropped
-  reading: Changed from our settings
   scored_records=best: best set with the printed count
   scored_records=median: median set with the printed count
   dropped: Records dropped
   last_dropped: Last record dropped
 
 tables:
-  table1: "Table 1. Beat detection: sensitivity, positive predictivity and error rate."
-  table2: Table 2. HRV at rest and under stress. The task of the paper's subjects was a game.
+  table1: "Table 1. Beat detection: sensitivity, positive predictivity and error rate. Our last score is at a reading
+    found with the printed values in view, so it can show only that they are attainable. It drops the details D1, D2, D6
+    and D7, puts the threshold on the amplitude, and scores the best set of records that has the printed count of beats."
+  table2: Table 2. HRV at rest and under stress, as medians of the subjects. The paper's task was a game, and its
+    intervals are converted from samples to ms.
   records: The score of each record.
   dropping: The score as the worst records are dropped.
   subjects: HRV of each subject. SDNN and LF/HF are on equal lengths of rest and task.

@@ -168,10 +168,10 @@ def test_a_halving_of_lf_hf_weighs_as_much_as_a_doubling():
 
 
 @pytest.mark.parametrize(
-    ("unseen", "simulated", "outcome"),
-    [(2, False, "attains"), (9, False, "does not attain"), (2, True, "does not attain")],
+    ("unseen", "simulated", "attains"),
+    [(2, False, True), (9, False, False), (2, True, False)],
 )
-def test_a_row_at_another_reading_runs_the_detector_and_is_labelled_by_its_result(unseen, simulated, outcome):
+def test_a_row_at_another_reading_runs_the_detector_and_is_labelled_by_its_result(unseen, simulated, attains):
     """One of the 400 drawn beats has no label, and some labelled beats are not drawn."""
     times_s = 0.5 + 0.8 * np.arange(400 + unseen)
     recording = replace(simulate_ecg(5, 360), ecg=clean_ecg(times_s[:400], 360, times_s[-1] + 1))
@@ -182,7 +182,15 @@ def test_a_row_at_another_reading_runs_the_detector_and_is_labelled_by_its_resul
     assert (row["beats"], row["error_pct"]) == pytest.approx(
         (399 + unseen, 100 * (unseen + 1) / (399 + unseen))
     )
-    assert (row["source"].endswith(f"which {outcome} them"), row["reading"]) == (
-        True,
-        "detector=wavelet; m=5",
-    )
+    assert ("attains" in row["source"]) == attains
+    assert row["reading"] == "found with the printed values in view; detector=wavelet; m=5"
+
+
+def test_the_printed_subjects_stand_beside_each_cohort_as_medians_in_ms():
+    subjects = pd.DataFrame({"dataset": ["y", "y", "y", "x"]})
+    for name in qrs_detection.MEASURES:
+        subjects[f"rest_{name}"], subjects[f"task_{name}"] = [1.0, 2, 9, 4], [5.0, 6, 30, 8]
+    table = qrs_detection.medians_side_by_side(subjects, PAPERS["qrs_detection"].published)
+    assert (list(table), table.loc["subjects"].tolist()) == (["printed", "y", "x"], [2, 3, 1])
+    assert table.loc["rest_sdnn_ms"].tolist() == pytest.approx([(23.37 + 20.63) / 2 / 0.36, 2, 4])
+    assert table.loc["task_lf_hf"].tolist() == pytest.approx([(1.68 + 1.12) / 2, 6, 8])
