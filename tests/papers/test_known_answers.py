@@ -79,7 +79,13 @@ def smoothed_or_sharpened(s):
 
 @case("qrs_detection", "sdnn_ms")
 def less_spread(s):
-    return pairs(lambda k: {"mean_ms": 850 + 10 * s, "lf": (1.4 + 0.05 * k) ** -s, "hf": 1.4**s})
+    """The rests differ in length, or else the sham would cut every subject's tones at the same phase."""
+    task = {"mean_ms": 850 + 10 * s, "hf": 1.4**s}
+    return people(
+        segment(condition, wave(i, 70 + 2 * i, **changes), subject=i)
+        for i in range(8)
+        for condition, changes in (("rest", {}), ("task", task | {"lf": (1.35 + i / 70) ** -s}))
+    )
 
 
 @case("qrs_detection", "rmssd_ms")

@@ -146,13 +146,26 @@ def test_index_values_are_what_the_claims_compare_and_need_no_database():
     people = cohort(segment("rest", rest), segment("task", RRSeries.of([780, 820] * 50)))
     chosen = settings("qrs_detection")
     result = qrs_detection.analyse(Inputs([people], []), chosen, PAPERS["qrs_detection"].published)
-    values = qrs_detection.index_values(result, chosen)
+    values = qrs_detection.index_values(result, chosen).query("lf_low_hz.isna()").drop(columns="lf_low_hz")
     assert list(values) == ["dataset", "subject", "flagged", "index", "rest", "task"]
     assert values["index"].tolist() == ["mean_rr_ms", "sdnn_ms", "rmssd_ms", "lf_hf"]
     # SDNN is of the rest's quiet end, and RMSSD of all of it.
     rmssd_ms = np.sqrt((199 * 200**2 + 110**2 + 99 * 20**2) / 299)
     assert values.rest[:3].tolist() == pytest.approx([800, 10, rmssd_ms], rel=0.01)
     assert values.task[:3].tolist() == pytest.approx([800, 20, 40], rel=0.01)
+
+
+def test_a_lower_edge_of_lf_takes_in_a_slow_swing():
+    rest = tones(250, lf_ms=20, hf_ms=20)
+    task = replace(rest, rr_ms=rest.rr_ms + 40 * np.sin(2 * np.pi * 0.02 * rest.times_s))
+    inputs, chosen = (
+        Inputs([cohort(segment("rest", rest), segment("task", task))], []),
+        settings("qrs_detection"),
+    )
+    result = qrs_detection.analyse(inputs, chosen, PAPERS["qrs_detection"].published)
+    by_edge = qrs_detection.index_values(result, chosen).set_index("lf_low_hz").task
+    assert by_edge.loc[[0.01, 0.03, 0.04]].tolist() == pytest.approx([5, 1, 1], rel=0.05)
+    assert by_edge.loc[0.04] == result.subjects.task_lf_hf[0]
 
 
 def test_a_halving_of_lf_hf_weighs_as_much_as_a_doubling():
