@@ -16,7 +16,7 @@ from tempfile import TemporaryDirectory
 # Before numpy loads: the comparisons are for one core.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from benchmarks import calibration, commands, methods
+from benchmarks import calibration, commands, methods, staleness
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 BENCHMARKS = {
@@ -28,6 +28,7 @@ BENCHMARKS = {
     "changed_setting": commands.changed_setting,
     "analyze_day": commands.analyze_day,
     "cohort": commands.cohort,
+    "staleness": staleness.staleness,
     "calibration": calibration.calibration,
 }
 

@@ -46,5 +46,6 @@ class LogHandler(LogHandlerBase):
             case LogEvent.JOB_ERROR if cause := _cause(facts["rule_name"], facts["log"]):
                 self._write(ERROR_MARK, cause)
             case LogEvent.ERROR if not facts["exception"].startswith(("Rule", "CalledProcess")):
-                cause = " ".join(record.getMessage().strip().splitlines()[:2])
+                lines = record.getMessage().splitlines()
+                cause = " ".join(line for line in lines if line and not line.startswith((" ", "Traceback")))
                 self._write(ERROR_MARK, f"Snakemake stopped: {cause}\n  Mend that, and run again to resume.")
