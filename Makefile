@@ -25,6 +25,7 @@ test: .venv/dev.installed
 lint: .venv/dev.installed
 	$(VENV) -m ruff check .
 	$(VENV) -m ruff format --check .
+	.venv/$(BIN)/lint-imports --no-cache
 	$(VENV) -m mypy src apps
 	$(VENV) -m mypy --scripts-are-modules --explicit-package-bases workflow/scripts
 	$(VENV) -m nbqa mypy notebooks workflow/template

@@ -2,13 +2,45 @@
 
 import inspect
 import re
+from collections.abc import Iterator
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
+from typing import Any
 
 import hrvrepro
+import hrvrepro_runner
 from hrvrepro_runner.compare.reference import reference_folder
 from hrvrepro_runner.study.papers import papers
 
 _NOTE = "<!-- Written by docs/generate.py. -->"
+# These have no docstring to take their meaning from.
+CONSTANTS = {
+    "ALPHA": "the level of significance of a verdict.",
+    "BANDS_HZ": "the edges of the standard VLF, LF and HF bands.",
+    "CONDITION_COLOURS": "the colour of the rest, the task and the recovery.",
+    "COUNTS": "the names of a score's counts of beats.",
+    "DETECTORS": "the names of the library's detectors.",
+    "ESTIMATORS": "the spectral estimators that the setting `recordings.estimator` can name.",
+    "Figures": "the type of a sweep's figures: a figure and its caption, by file name.",
+    "Floats": "the type of an array of floats.",
+    "Ints": "the type of an array of integers.",
+    "KERNELS": "the time-frequency kernels, by name.",
+    "LOWEST_RATE_HZ": "the lowest sampling rate that the detectors take.",
+    "METHODS": "the names of the time-frequency distributions.",
+    "METRIC_COLUMNS": "the columns of a sweep's table of metrics.",
+    "MITDB_TUNING_HALF": "the MIT-BIH records on which `robust` was fitted.",
+    "PAIR": "the two conditions that the papers compare, rest and task.",
+    "PALETTE": "the Okabe-Ito colours, in their order of use.",
+    "PSD_LABEL": "the axis label of a power spectrum.",
+    "Published": "the type of the contents of a paper.yaml.",
+    "RATES": "the names of a score's rates.",
+    "SECTIONS": "the name, unit and decimals of each measure, by section.",
+    "TOO_SHORT": "the reason to give where no subject has a band power.",
+    "TOP_HZ": "the highest frequency that figures of spectra show.",
+} | dict.fromkeys(
+    ("BLACK", "BLUE", "GREEN", "GREY", "ORANGE", "PURPLE", "RED", "SKY"), "a colour of the palette."
+)
 
 
 def _markdown(docstring: str) -> str:
@@ -23,18 +55,53 @@ def _markdown(docstring: str) -> str:
     return "".join(parts).strip()
 
 
+def _signature(thing: Any) -> str:
+    parameters = [p for p in inspect.signature(thing).parameters.values() if p.name not in ("self", "cls")]
+    bare = [p.replace(annotation=p.empty) for p in parameters]
+    return str(inspect.Signature(bare)).replace("'", '"')
+
+
+def _members(kind: type) -> Iterator[str]:
+    """A line on each public method or property that has a docstring of its own."""
+    for name, member in vars(kind).items():
+        function = getattr(member, "fget", None) or getattr(member, "func", None) or getattr(kind, name, None)
+        if not name.startswith("_") and inspect.isroutine(function) and function.__doc__:
+            call = (
+                _signature(function)
+                if inspect.isroutine(getattr(kind, name)) and callable(getattr(kind, name))
+                else ""
+            )
+            text = (inspect.getdoc(function) or "").partition(">>>")[0]
+            yield f"- `.{name}{call}`: {' '.join(text.split())}"
+
+
+def _entry(prefix: str, name: str, thing: Any) -> list[str]:
+    lines = [f"### `{prefix}{name}`"]
+    if inspect.isfunction(thing):
+        lines.append(f"`{prefix}{name}{_signature(thing)}`")
+    lines.append(_markdown(inspect.getdoc(thing) or ""))
+    return lines + (["\n".join(_members(thing))] if inspect.isclass(thing) else [])
+
+
+def _section(heading: str, prefix: str, module: ModuleType) -> list[str]:
+    lines, constants = [f"## {heading}"], []
+    for name in sorted(module.__all__, key=str.casefold):
+        thing = getattr(module, name)
+        thing = getattr(thing, "py_func", thing)  # compiled by numba
+        if name in CONSTANTS:
+            constants.append(f"- `{prefix}{name}`: {CONSTANTS[name]}")
+        else:
+            lines += _entry(prefix, name, thing)
+    return [*lines, *(["### Constants and types", "\n".join(constants)] if constants else [])]
+
+
 def api() -> str:
     lines = ["# API reference", _NOTE, _markdown(inspect.getdoc(hrvrepro) or "")]
-    lines.append("In the examples, `np` is NumPy.")
-    for name in hrvrepro.__all__:
-        thing = getattr(hrvrepro, name)
-        lines.append(f"## `{name}`")
-        if inspect.isfunction(thing):
-            bare = [p.replace(annotation=p.empty) for p in inspect.signature(thing).parameters.values()]
-            signature = str(inspect.Signature(bare)).replace("'", '"')  # ruff formats this page too
-            lines.append(f"```python\nhrvrepro.{name}{signature}\n```")
-        lines.append(_markdown(inspect.getdoc(thing) or ""))
-    return "\n\n".join(lines) + "\n"
+    lines += ["In the examples, `np` is NumPy and `pd` is pandas.", *_section("`hrvrepro`", "", hrvrepro)]
+    for name in ("hrv", "qrs", "simulate", "stats", "plots"):
+        lines += _section(f"`from hrvrepro import {name}`", f"{name}.", import_module(f"hrvrepro.{name}"))
+    lines += _section("`hrvrepro_runner`", "", hrvrepro_runner)
+    return "\n\n".join(filter(None, lines)) + "\n"
 
 
 def index() -> str:

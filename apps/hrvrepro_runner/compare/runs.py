@@ -2,7 +2,7 @@
 
 import json
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -89,15 +89,41 @@ def changed_settings(a: Mapping[str, Config], b: Mapping[str, Config]) -> list[s
     ]
 
 
-def _code(notebook: Path) -> list[str] | None:
-    """What an executed notebook computes: its code, less the settings."""
+def _cells(notebook: Path) -> dict[int, str]:
+    """The code of an executed notebook, less its settings, by each cell's number in the paper's own."""
     with suppress(*_DAMAGE):
-        cells = [cell for cell in read_json(notebook)["cells"] if cell["cell_type"] == "code"]
-        settings = {"parameters", "injected-parameters"}
-        return [
-            "".join(cell["source"]) for cell in cells if settings.isdisjoint(cell["metadata"].get("tags", ()))
-        ]
-    return None
+        cells = [(cell, cell["metadata"].get("tags", ())) for cell in read_json(notebook)["cells"]]
+        cells = [(cell, tags) for cell, tags in cells if "injected-parameters" not in tags]
+        return {
+            number: "".join(cell["source"])
+            for number, (cell, tags) in enumerate(cells, start=1)
+            if cell["cell_type"] == "code" and "parameters" not in tags
+        }
+    return {}
+
+
+def _differing_cells(a: Path, b: Path) -> Iterator[str]:
+    """Each is named by its number and its first line that the other run lacks."""
+    one, two = _cells(a / "notebook.ipynb"), _cells(b / "notebook.ipynb")
+    if not (one and two) or list(one.values()) == list(two.values()):
+        return
+    named = []
+    for side, own, other in (("A", one, two), ("B", two, one)):
+        other_lines = {line for source in other.values() for line in source.splitlines()}
+        for number, source in own.items():
+            if source not in other.values():
+                new_lines = [line.strip() for line in source.splitlines() if line not in other_lines]
+                named.append(f"cell {number} of {side}" + (f" (`{new_lines[0]}`)" if new_lines else ""))
+    yield f"{a.name}: the notebook's code differs" + (f" in {_some(named)}" if named else " in its order")
+
+
+def _differing_files(study: str, runs: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    """Of the paper's folder and the user's modules. Runs before format 3 do not record them."""
+    one, two = (run.get("by_study", {}).get(study, {}).get("files", {}) for run in runs)
+    names = [
+        name for name in one if name.endswith((".py", ".yaml")) and two.get(name, one[name]) != one[name]
+    ]
+    yield from (f"{study}: {name} differs" for name in names)
 
 
 def causes(a: Path, b: Path) -> Sections:
@@ -110,7 +136,8 @@ def causes(a: Path, b: Path) -> Sections:
     keys = [dict.fromkeys(key for study in shared for key in _flat(own[study])) for own in by_study]
     quick = [{"quick": [study for study in shared if study in run["quick"]]} for run in runs]
     versions = [run["versions"] | {"platform": run.get("platform")} for run in runs]
-    code = [f"{study}: the notebook's code differs" for study in shared if _is_edited(a / study, b / study)]
+    code = [line for study in shared for line in _differing_cells(a / study, b / study)]
+    code += [line for study in shared for line in _differing_files(study, runs)]
     if one.get("library_digest") != two.get("library_digest"):
         code.append("the library's code differs")
     digests = [run["data_digests"] for run in runs]
@@ -126,11 +153,6 @@ def causes(a: Path, b: Path) -> Sections:
         "Versions": [*_changed(*versions), *_unshared(*versions), *code],
         "Data": [*data, *_unshared(*digests), *_changed(*deviations)],
     }
-
-
-def _is_edited(a: Path, b: Path) -> bool:
-    one, two = _code(a / "notebook.ipynb"), _code(b / "notebook.ipynb")
-    return bool(one and two and one != two)
 
 
 def _moved(old: str, new: str) -> str:
