@@ -139,6 +139,8 @@ class Subject:
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
+    """The subjects of one data set, and a row of `quality` on each of their recordings."""
+
     name: str
     simulated: bool
     subjects: list[Subject]

@@ -65,6 +65,10 @@ def test_a_papers_module_has_the_functions_of_its_released_notebook(study):
     module = import_module(f"hrvrepro.studies.{study}")
     functions = [node.name for node in released.body if isinstance(node, ast.FunctionDef)]
     assert [name for name in functions if not hasattr(module, name)] == []
+    released = ast.parse(code_of(HERE / f"e1e79ef/notebooks/{study}/figures.py"))
+    module = import_module(f"hrvrepro.report.figures.{study}")
+    functions = [node.name for node in released.body if isinstance(node, ast.FunctionDef)]
+    assert [name for name in functions if name[0] != "_" and not hasattr(module, name)] == []
 
 
 def test_a_name_that_never_was_is_refused():

@@ -19,6 +19,8 @@ BANDS_HZ: Bands = {"vlf": (0.0, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
+    """A one-sided power spectral density, in ms²/Hz, and its frequencies in Hz."""
+
     freqs_hz: Floats
     psd_ms2_hz: Floats
 
