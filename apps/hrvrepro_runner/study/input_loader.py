@@ -52,6 +52,12 @@ def _beats(record: Content) -> Beats:
     return Beats(np.asarray(record["times_s"], float), np.asarray(record["gaps_s"], float).reshape(-1, 2))
 
 
+def _stored_in_arrays(excerpt: Excerpt, beats: Beats) -> Content:
+    """Every reading's intervals are held at once, and lists would take four times the memory."""
+    stored = excerpt.stored(beats)
+    return stored | {name: np.array(stored[name]) for name in ("times_s", "rr_ms")}
+
+
 @contextmanager
 def _keeping_last_results(definitions: dict[str, Any], names: Sequence[str]) -> Iterator[None]:
     """For a while, these functions of a notebook do not repeat a call that they have just answered."""
@@ -122,7 +128,7 @@ class Loader:
             elif entry["fs_hz"] and "error" not in entry:
                 recording = _read_ecg(entry, self._workdir)
                 excerpt = Excerpt.of(recording, entry["rows"], rate_hz)
-                ecg, fs_hz, stored = excerpt.ecg, excerpt.fs_hz, excerpt.stored
+                ecg, fs_hz, stored = excerpt.ecg, excerpt.fs_hz, partial(_stored_in_arrays, excerpt)
             else:
                 found.append([entry] * len(keys))
                 continue
