@@ -141,7 +141,7 @@ def _by_length(rows: dict[str, pd.DataFrame], printed_s: float) -> Figure:
     swept = set(pd.concat(rows.values()).prefilter)
     prefilters = [name for name in _PREFILTERS if name in swept]
     headings = [_PREFILTERS[name] for name in prefilters]
-    figure, panels = plots.matrix(list(rows), headings, "Length asked for (s)")
+    figure, panels = plots.matrix(list(rows), headings, "Record length (s)")
     for row, points in zip(panels, rows.values(), strict=True):
         for axes, prefilter in zip(row, prefilters, strict=True):
             labels = {"xlabel": axes.get_xlabel(), "ylabel": axes.get_ylabel()}
@@ -150,6 +150,8 @@ def _by_length(rows: dict[str, pd.DataFrame], printed_s: float) -> Figure:
                 _line(axes, line, "length_s", color=COLOURS[rule], linestyle=DASHES[rule], label=name)
             _finish(axes, printed_s, "the paper's length")
             axes.set(**labels)
+        if not points.value.any():
+            axes.set_ylim(-0.05, 1)
     plots.shared_legend(figure)
     return figure
 
@@ -171,12 +173,11 @@ def _length_figures(table: pd.DataFrame, printed_s: float) -> plots.Figures:
     errors = table[table.dataset == _KNOWN]
     rows = {label: errors[errors.metric == metric] for metric, label in _ERRORS.items()}
     caption = "Each order rule's mean errors against record length, on simulated RR with a known spectrum."
+    caption += " Where the rules agree, the proposed rule's line hides the others."
     figures = {"sweep": (_by_length(rows, printed_s), caption)}
     cohorts = plots.by_dataset(table[table.dataset != _KNOWN])
     for stem, metric, words in (("chosen_orders", "order", "order"), ("lf_shares", "lf_pct", "LF share")):
-        rows = {
-            f"{_OF_PEOPLE[metric]} in {name}": points[points.metric == metric] for name, points in cohorts
-        }
+        rows = {f"{_OF_PEOPLE[metric]}, {name}": points[points.metric == metric] for name, points in cohorts}
         caption = f"Each rule's median {words} against record length, with its 95% interval."
         caption += " A shorter recording is used whole."
         figures[stem] = (_by_length(rows, printed_s), caption)

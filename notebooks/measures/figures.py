@@ -102,7 +102,7 @@ def _label_axes(axes: Axes, measure: str, table: pd.DataFrame) -> None:
 
 def _mark_flagged(axes: Axes, places: Any, values: pd.Series) -> None:
     if len(values):
-        look: dict[str, Any] = {"color": plots.RED, "markersize": 4, "zorder": 5}
+        look: dict[str, Any] = {"color": plots.BLACK, "markersize": 5, "zorder": 5}
         axes.plot(places, values, "x", label="a flagged recording", **look)
 
 
@@ -151,8 +151,18 @@ def effects(changes: pd.DataFrame) -> Figure:
             axes.text(0.05, place, "no values", va="center", color=plots.GREY, fontsize=7)
         axes.set_yticks(y, measures)
         axes.set(title=plots.short(str(condition), 30), xlim=(-1.1, 1.1), ylim=(len(y) - 0.5, -0.5))
-        axes.set_xlabel("Rank-biserial r against rest")
+        axes.set(xlabel="Rank-biserial r against rest", xticks=[-1, -0.5, 0, 0.5, 1])
     return figure
+
+
+def _jittered(axes: Axes, centres: pd.Series, values: pd.Series) -> list[float]:
+    """Where along x seaborn drew each of these values."""
+    dots = np.vstack([np.asarray(collection.get_offsets()) for collection in axes.collections])
+    places = []
+    for centre, value in zip(centres, values, strict=True):
+        level = dots[np.isclose(dots[:, 1], value), 0]
+        places.append(min(level, key=lambda x: abs(x - centre), default=centre))
+    return places
 
 
 def groups(values: Values, flagged: pd.DataFrame, rest: str | None, group: pd.Series) -> Figure:
@@ -174,10 +184,11 @@ def groups(values: Values, flagged: pd.DataFrame, rest: str | None, group: pd.Se
             hue="group",
             hue_order=names,
             palette=colours,
+            size=5 if len(group) <= 40 else 2,
         )
         doubtful = points[points.flagged]
-        beside = 0.8 * ((doubtful.group.map(names.index) + 0.5) / len(names) - 0.5)
-        _mark_flagged(axes, doubtful.place + beside, doubtful.value)
+        centres = doubtful.place + 0.8 * ((doubtful.group.map(names.index) + 0.5) / len(names) - 0.5)
+        _mark_flagged(axes, _jittered(axes, centres, doubtful.value), doubtful.value)
         _label_axes(axes, measure, table)
     plots.shared_legend(figure)
     return figure
