@@ -13,6 +13,8 @@ settings:
   cutoff_hz: positive
   lowest_hz: {type: number, exclusiveMinimum: 0, maximum: 0.04}
   highest_aic_order: count
+  rounding: {enum: [nearest, down, up]}
+  text_length_s: positive
   fixed_order: {type: [integer, "null"], minimum: 1}
   like_aic_points: positive
   close_peaks_hz: {type: number, minimum: 0.005, maximum: 0.2}
@@ -94,11 +96,12 @@ claims:
     claim: The fixed order (Eq. 4)
     measure: order
     by: check_arithmetic
+    arithmetic: true
     published: *fixed
     tolerance: 0
   printed_count:
-    claim: In Table 1, the subjects whose proposed order exceeds AIC's
-    measure: subjects of ten
+    claim: The text's "8 of 10" agrees with the paper's own Table 1 (a recount, and no replication)
+    measure: printed subjects whose proposed order exceeds AIC's
     check: true
     published: 8
     tolerance: 0
@@ -162,13 +165,25 @@ claims:
     untestable: Their recordings were never published.
 
 combined:
-  worked_orders: {claim: Eq. 5 gives the orders of the two worked examples, by: check_arithmetic}
-  text_orders: {claim: "Eq. 5 gives the text's orders for 181 and 137 intervals", by: check_arithmetic}
+  worked_orders:
+    claim: Eq. 5 gives the orders of the two worked examples
+    by: check_arithmetic
+    arithmetic: true
+  text_orders:
+    claim: Eq. 5 gives the text's orders for 181 and 137 intervals
+    by: check_arithmetic
+    arithmetic: true
+    readings: [rounding, text_length_s]
 
 readings:
   # The paper says that it filtered, so no filter is no reading. The sweep ar_spectra has that.
   prefilter: {label: Low-pass filter, values: [once, zero_phase]}
-  highest_aic_order: {label: AIC's highest order, values: [30, 35, 40, 45, 50, 55, 60]}
+  # Table 1 prints an AIC order of 31, so the search went beyond 30.
+  highest_aic_order: {label: AIC's highest order, values: [35, 40, 45, 50, 55, 60]}
+  # Eq. 4 is rounded up. The worked examples allow that for Eq. 5 too, since their Δt has only two decimals.
+  rounding: {label: Rounding of Eq. 5, values: [nearest, down, up]}
+  # The worked examples' intervals cover about 118.5 s of their 2 min.
+  text_length_s: {label: Time that the intervals cover (s), values: [117, 118, 119, 120]}
   # Any margin from 4.6 to 10.5 points makes 8 of the 10 printed subjects alike.
   like_aic_points: {label: Margin for like powers (points), values: [5, 10]}
   close_peaks_hz: {label: Distance between close peaks (Hz), values: [0.01, 0.02, 0.03, 0.05]}
@@ -189,7 +204,8 @@ misprints:
   swapped:
     what: The text's orders for 181 and 137 intervals look swapped.
     shown: "Over {length_s} s, Eq. 5 gives {orders[text_181]} and {orders[text_137]}. The text has
-      {examples[text_181][order]} and {examples[text_137][order]}."
+      {examples[text_181][order]} and {examples[text_137][order]}, which would need
+      {needed_s[text_181]:.0f} s and {needed_s[text_137]:.0f} s."
   eq2:
     what: In Eq. 2 the sum starts at k = 0, and the exponent lacks Δt.
     shown: "For a resonance at {peak_hz:.2f} Hz with Δt = {dt_s} s, the first slip leaves {area:.1%} of the

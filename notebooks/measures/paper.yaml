@@ -43,10 +43,12 @@ assumptions:
     this study's own settings, measures.correction and measures.detrend, and both are off by default.
   - Tests are two-sided and use ranks. Unless measures.holm_family narrows them, Holm's adjustment takes all tests
     against rest as one family, and all tests between groups as another.
+  - Changes of band powers and ratios are tested as logarithms, so that LF/HF and HF/LF give one answer.
   - Flagged recordings stay in unless recordings.exclude_flagged is set. Each p-value is also given without them.
 
 labels:
   median_rest: Median at rest
+  median_ratio: Median ratio to rest
   family_size: Tests in the family
   of: Compared on
   first: First group

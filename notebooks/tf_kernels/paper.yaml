@@ -59,6 +59,7 @@ claims:
     claim: CWD is slower than SPWVD
     measure: ratio of multiplications in a direct sum
     published: slower
+    arithmetic: true
     above: 1
     by: compare_methods
     readings: [time_window_share, lag_window_share, cwd_windowed, sigma]
@@ -68,9 +69,10 @@ combined:
     claim: WVD, SPWVD and CWD have negative shares of 46%, 12% and 6% (Table 3)
     by: compare_methods
     readings: *all
+    # It shows that Table 3 can be reached, and is no default.
+    found_in_view:
+      - {time_window_share: 0.05, lag_window_share: 0.5, cwd_windowed: true, analytic: false}
 
-# The grid holds a point that was found with the printed values in view: windows of 0.05 and 0.5 on both
-# SPWVD and CWD, and the real signal. It shows whether Table 3 can be reached, and is no default.
 readings:
   time_window_share: {label: Time window (share of N), values: [0.05, 0.1, 0.2]}
   lag_window_share: {label: Lag window (share of N), values: [0.125, 0.25, 0.5]}

@@ -35,6 +35,21 @@ def test_the_misprints_come_out_as_by_hand():
     assert (found["eq2"]["peak_hz"], found["eq2"]["printed_hz"]) == pytest.approx((0.25, 0.1575), abs=1e-3)
 
 
+def test_the_texts_orders_follow_the_rounding_and_the_length():
+    """Eq. 5 gives 36.8 and 26.4 over 120 s, and the printed 25 and 38 over 157 s and 92 s."""
+
+    def orders(**changes):
+        evidence = ar_order.check_arithmetic(None, settings("ar_order", **changes), PAPER).evidence
+        return [one.ours for one in evidence if one.id.startswith("text_")]
+
+    assert [orders(rounding=way) for way in ("nearest", "down", "up")] == [[37, 26], [36, 26], [37, 27]]
+    needed_s = ar_order.misprints(PAPER)["swapped"]["needed_s"]
+    assert orders(text_length_s=needed_s["text_181"])[0] == 25
+    assert orders(text_length_s=needed_s["text_137"])[1] == 38
+    down, up = (ar_order.fit(heart(125), 120, settings("ar_order", rounding=way)) for way in ("down", "up"))
+    assert up.orders["proposed"] == down.orders["proposed"] + 1
+
+
 def test_a_proposed_order_below_one_is_reported_and_not_fitted():
     row = analysed(heart(2400), length_s=2400).subjects.iloc[0]
     assert np.isnan(row.proposed_lf_pct)

@@ -1,7 +1,7 @@
 """The study of every measure: its table against `analyze`, its tests against scipy, and awkward sheets."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -134,6 +134,25 @@ def test_groups_agree_with_scipy(results):
         assert row.p_value == pytest.approx(test.pvalue)
         assert row.effect == pytest.approx(2 * test.statistic / len(values.old) / len(values.young) - 1)
     assert table.effect["mean_rr_ms", "stroop", "change"] == 1
+
+
+def test_powers_and_ratios_change_by_factors(results):
+    """Small values that double outweigh large ones that lose a tenth."""
+    number = results.table.subject.str[1:].astype(int)
+    is_large, is_rest = number < 3, results.table.condition == "Baseline"
+    factor = np.where(is_large, 0.9, 2 + number / 100)
+    lf_hf = np.where(is_large, 100, 1) * np.where(is_rest, 1, factor)
+    table = results.table.assign(lf_hf=lf_hf, i_freq=1 / lf_hf, hf_ms2=lf_hf, sdnn_ms=lf_hf)
+    settings = chosen(measures__compared=["lf_hf", "i_freq", "hf_ms2", "sdnn_ms"])
+    measured = replace(results, table=table)
+    rows = study.against_rest(measured, settings).query("condition == 'stroop'")
+    # The three falls have ranks 1 to 3 as factors, and 8 to 10 as differences, of 55 in all.
+    assert rows.effect.tolist() == pytest.approx([43 / 55, -43 / 55, 43 / 55, 1 / 55])
+    assert rows.median_ratio.tolist() == pytest.approx([2.045, 1 / 2.045, 2.045, np.nan], 1e-4, nan_ok=True)
+    assert rows.median_change.iloc[0] == pytest.approx(1.045)
+    rows = study.between_groups(measured, settings).query("condition == 'stroop' and of == 'change'")
+    assert rows.effect.iloc[0] == -rows.effect.iloc[1] != 0
+    assert rows.median_first.iloc[0] == pytest.approx(1.04)
 
 
 def test_any_condition_can_be_the_rest(cohort):
