@@ -5,6 +5,7 @@ import pytest
 from scipy import signal
 from scipy.interpolate import CubicSpline
 
+from hrvrepro import simulate_ecg
 from hrvrepro.simulate.cohort import arrhythmia_record, subject, with_motion_noise
 from hrvrepro.simulate.ecg import clean_ecg, noise_mv
 from hrvrepro.simulate.rr import Phase, beat_times_s, with_ectopics
@@ -107,6 +108,14 @@ def test_the_seed_alone_decides(make):
     first, other, again = (make(rng(seed)) for seed in (1, 2, 1))
     assert np.array_equal(first.ecg_mv, again.ecg_mv) and np.array_equal(first.beats_s, again.beats_s)
     assert not np.array_equal(first.beats_s, other.beats_s)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_shortest_example_has_the_heart_rate_asked_for(seed):
+    recording = simulate_ecg(5, 250, 70, seed=seed)
+    peaks, _ = signal.find_peaks(recording.ecg, height=0.6, distance=50)
+    assert len(recording.ecg) == 1250
+    assert 60 * 250 / np.diff(peaks).mean() == pytest.approx(70, rel=0.1)
 
 
 def test_x1_swings_around_a_quarter_hertz_and_peaks_at_64_s():

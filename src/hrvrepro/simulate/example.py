@@ -8,6 +8,8 @@ from hrvrepro.simulate.ecg import clean_ecg, noise_mv
 from hrvrepro.simulate.rr import Phase, beat_times_s
 
 _MOST_SAMPLES, _MOST_DAYS = 700_000_000, 10
+# In less than one cycle, the LF rhythm would become an offset of the heart rate.
+_LF_CYCLE_S = 10.0
 
 
 def simulate_ecg(
@@ -47,6 +49,7 @@ def simulate_ecg(
             f"{_MOST_DAYS} days. Give a shorter length or a lower rate."
         )
     rng, rr_ms = np.random.default_rng(seed), 60_000 / heart_rate_bpm
-    beats_s = beat_times_s([Phase(duration_s, rr_ms, (0.03 * rr_ms) ** 2, (0.025 * rr_ms) ** 2)], rng)
-    ecg = clean_ecg(beats_s, fs, duration_s)
+    rhythm_s = max(duration_s, _LF_CYCLE_S)
+    beats_s = beat_times_s([Phase(rhythm_s, rr_ms, (0.03 * rr_ms) ** 2, (0.025 * rr_ms) ** 2)], rng)
+    ecg = clean_ecg(beats_s, fs, rhythm_s)[: round(duration_s * fs)]
     return Recording(ecg + noise_mv(len(ecg), fs, rng), float(fs), "mV", "ECG", ("simulated",))
