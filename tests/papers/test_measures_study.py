@@ -168,7 +168,7 @@ def test_any_condition_can_be_the_rest(cohort):
 def files(tmp_path):
     rr_ms = steady(800, 130)
     write_rr(tmp_path / "good.txt", rr_ms)
-    write_rr(tmp_path / "spiked.txt", np.where(np.arange(len(rr_ms)) % 40 == 20, 1600, rr_ms))
+    write_rr(tmp_path / "spiked.txt", np.where(np.arange(len(rr_ms)) % 40 == 20, 2 * rr_ms, rr_ms))
     write_rr(tmp_path / "rat.txt", steady(180, 60))
     (tmp_path / "junk.txt").write_text("no numbers here\n")
     return tmp_path
