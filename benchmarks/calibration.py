@@ -161,9 +161,9 @@ def _false_cells(pool: Pool, studies: int) -> list[str]:
     return [effect, _cell([rates(pool, design, studies, made_false)[0] for design in DESIGNS], high=0.05)]
 
 
-def calibration(scratch: Path, size: int = 200, studies: int = 400) -> Table:
+def calibration(scratch: Path, size: int = 100, studies: int = 300) -> Table:
     """A rate outside its range is in bold. The pool with no effect is largest, lest chance give it one."""
-    stressed, calm = cohorts("stress", size), cohorts("none", 3 * size)
+    stressed, calm = cohorts("stress", size), cohorts("none", 5 * size)
     table = [["claim", "effect, none planted", "false conclusions (%)", "covered (%)", "found (%)"]]
     for study in PAPERS:
         planted = dict(pools(study, stressed))
