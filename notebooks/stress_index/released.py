@@ -5,6 +5,10 @@ from typing import Any
 notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
 
 
+def measures_of(subject: Any, condition: str, settings: Any) -> Any:
+    return notebook.measures_of(subject, settings)[condition]
+
+
 def claims(inputs: Any, settings: Any, paper: Any) -> Any:
     return iter(notebook.analyse(inputs, settings, paper).evidence)
 
