@@ -1,8 +1,9 @@
-"""Names that copies of the first release's notebook call."""
+"""The definitions of earlier releases' notebooks that the present one lacks."""
 
 from typing import Any
 
 notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
+EDGES = ("drop", "mirror")
 
 
 def evidence(settings: Any, paper: Any) -> Any:

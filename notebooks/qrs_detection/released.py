@@ -1,27 +1,59 @@
-"""Names that copies of the first release's notebook call."""
+"""The definitions of earlier releases' notebooks that the present one lacks, or has in another form."""
 
 from typing import Any
 
-from hrvrepro import measure_each, qrs, stats
-from hrvrepro_runner.study.papers import papers
+from hrvrepro import PAIR, Measured, measure_each, qrs, stats
 
 notebook: Any = None  # the definitions of the notebook, set by whatever loads this file
+PRINTED_BEATS = 95_874
+sets_with_sum = qrs.sets_with_sum
 
 
 def score_records(database: Any, settings: Any) -> Any:
     return qrs.record_table_of(database, settings.detector, settings.match_window_s)
 
 
+def hrv(subject: Any, condition: str, settings: Any) -> Any:
+    values = notebook.time_domain(subject) | notebook.lf_hf(subject, settings)
+    whole = notebook.hrv.time_domain_measures(subject.parts[condition].rr)
+    return whole | {name: values[f"{condition}_{name}"] for name in notebook.MEASURES}
+
+
 def measure_subjects(cohorts: Any, settings: Any) -> Any:
-    return measure_each(cohorts, lambda one: notebook.time_domain(one) | notebook.lf_hf(one, settings))
+    return measure_each(cohorts, lambda subject: {c: hrv(subject, c, settings) for c in PAIR})
+
+
+def subject_table(measured: Any) -> Any:
+    flat = {
+        subject: {f"{c}_{name}": values[c][name] for name in notebook.MEASURES for c in PAIR}
+        for subject, values in measured.results.items()
+    }
+    return notebook.subject_table(Measured(measured.cohorts, flat, measured.left_out))
+
+
+def score_evidence(database: Any, records: Any, settings: Any) -> Any:
+    tested = notebook.scored(records, settings.scored_records, PRINTED_BEATS)
+    yield from notebook.score_evidence(database, records, tested, settings)
+
+
+def stress_evidence(cohorts: Any, subjects: Any, settings: Any) -> Any:
+    tests = stats.Tests(subjects, cohorts, settings.statistics)
+    yield from notebook.time_domain_evidence(tests)
+    yield from notebook.lf_hf_evidence(tests)
 
 
 def evidence(inputs: Any, records: Any, subjects: Any, settings: Any) -> Any:
-    printed_beats = papers()["qrs_detection"].published["table1"]["beats"]
-    tested = notebook.scored(records, settings.scored_records, printed_beats)
-    of_scores = notebook.score_evidence(inputs.databases[0], records, tested, settings)
-    tests = stats.Tests(subjects, inputs.cohorts, settings.statistics)
-    return [*of_scores, *notebook.time_domain_evidence(tests), *notebook.lf_hf_evidence(tests)]
+    yield from score_evidence(inputs.databases[0], records, settings)
+    yield from stress_evidence(inputs.cohorts, subjects, settings)
+
+
+def score_claims(inputs: Any, settings: Any, paper: Any) -> Any:
+    yield from notebook.score_claims(inputs, settings, paper).evidence
+
+
+def stress_claims(inputs: Any, settings: Any, paper: Any) -> Any:
+    yield from notebook.time_domain_claims(inputs, settings, paper).evidence
+    yield from notebook.lf_hf_claim(inputs, settings, paper).evidence
 
 
 def summarise(inputs: Any, settings: Any, paper: Any) -> Any:

@@ -207,3 +207,24 @@ def test_the_printed_subjects_stand_beside_each_cohort_as_medians_in_ms():
     assert (list(table), table.loc["subjects"].tolist()) == (["printed", "y", "x"], [2, 3, 1])
     assert table.loc["rest_sdnn_ms"].tolist() == pytest.approx([(23.37 + 20.63) / 2 / 0.36, 2, 4])
     assert table.loc["task_lf_hf"].tolist() == pytest.approx([(1.68 + 1.12) / 2, 6, 8])
+
+
+def test_the_released_definitions_give_the_present_results(inputs):
+    inputs = replace(
+        inputs, cohorts=[cohort(segment("rest", tones(90)), segment("task", tones(70, 700, 30)))]
+    )
+    chosen, paper = settings("qrs_detection"), PAPERS["qrs_detection"].published
+    result = qrs_detection.analyse(inputs, chosen, paper)
+    records = qrs_detection.score_records(inputs.databases[0], chosen)
+    subjects = qrs_detection.subject_table(qrs_detection.measure_subjects(inputs.cohorts, chosen))
+    pd.testing.assert_frame_equal(subjects, result.subjects)
+    for evidence in (
+        qrs_detection.evidence(inputs, records, subjects, chosen),
+        [
+            *qrs_detection.score_claims(inputs, chosen, paper),
+            *qrs_detection.stress_claims(inputs, chosen, paper),
+        ],
+    ):
+        assert [(test.id, test.ours) for test in evidence] == [
+            (test.id, test.ours) for test in result.evidence
+        ]

@@ -52,10 +52,12 @@ class Score:
 
     @property
     def missed_s(self) -> Floats:
+        """The times of the reference beats that were missed."""
         return self.reference_s[np.isnan(self.offsets_s)]
 
     @property
     def counts(self) -> dict[str, int]:
+        """The reference beats, hits, false beats and missed beats, as `beats`, `tp`, `fp` and `fn`."""
         beats, fn = len(self.reference_s), len(self.missed_s)
         return {"beats": beats, "tp": beats - fn, "fp": len(self.false_s), "fn": fn}
 
