@@ -32,8 +32,8 @@ def people(segments):
     return {"cohorts": {"d": list(segments)}}
 
 
-def wave(seed, duration_s=70, mean_ms=850, lf=1, hf=1):
-    return tones(duration_s, mean_ms, 30 * lf, 15 * hf, mean_ms / 1000, 0.3, seed)
+def wave(seed, duration_s=70, mean_ms=850, lf=1, hf=1, noise_ms=0.3):
+    return tones(duration_s, mean_ms, 30 * lf, 15 * hf, mean_ms / 1000, noise_ms, seed)
 
 
 def pairs(task):
@@ -53,7 +53,10 @@ def faster(s):
 
 @case("stress_index", "i_time_falls")
 def steadier(s):
-    return pairs(lambda k: {"mean_ms": 850 + 30 * s, "lf": 2.0**-s, "hf": (1.4 + 0.1 * k) ** -s})
+    """The rests are noisy, or the sham would find the same tiny change in everyone's tones."""
+    rests = [segment("rest", wave(i, noise_ms=5), subject=i) for i in range(8)]
+    tasks = [wave(i, 70, 850 + 30 * s, 2.0**-s, (1.5 + 0.03 * i) ** -s) for i in range(8)]
+    return people([*rests, *(segment("task", rr, subject=i) for i, rr in enumerate(tasks))])
 
 
 @case("qrs_detection", "lf_hf")
@@ -116,12 +119,12 @@ def poor_and_good(s):
 
 
 def surges(first, last):
-    """LF is scaled by these factors around the start and the end of a task that runs from 40 to 160 s."""
+    """LF is scaled by these factors in the first and last 30 s of a task that runs from 40 to 160 s."""
 
     def lf_ms(times_s):
-        return 20 * np.where(times_s < 70, first, np.where(times_s > 130, last, 1))
+        return 20 * np.array([1, first, 1, last, 1])[np.searchsorted([40, 70, 130, 160], times_s)]
 
-    series = [tones(185, 800, lf_ms, 15 + i, 0.8) for i in range(6)]
+    series = [tones(185, 800, lf_ms, 15 + i, 0.8) for i in range(10)]
     spans = {"rest": (0, 40), "task": (40, 160), "recovery": (160, 184)}
     return people(
         segment(c, rr, *span, subject=i) for i, rr in enumerate(series) for c, span in spans.items()
