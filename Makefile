@@ -34,8 +34,10 @@ lint: .venv/dev.installed
 install: .venv/installed
 peers: .venv/peers.installed
 
-# After a change that is meant to move a result.
-reference: peers reproduce
+# After a change to a result or a shipped paper. The papers come first, or the run would mark them as edited.
+reference: peers
+	$(VENV) -m hrvrepro_runner.compare.reference papers
+	$(VENV) -m hrvrepro run --data public
 	$(VENV) -m hrvrepro_runner.compare.reference
 
 docs: install

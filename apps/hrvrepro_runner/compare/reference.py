@@ -1,6 +1,7 @@
 """Compare a public run's tables with the reference, cell by cell."""
 
 import shutil
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from importlib.util import find_spec
@@ -96,4 +97,7 @@ def update_reference(fresh: Path) -> None:
 
 
 if __name__ == "__main__":
-    update_reference(Path("results/public"))
+    if sys.argv[1:] == ["papers"]:
+        mark_papers_as_shipped()
+    else:
+        update_reference(Path("results/public"))
