@@ -226,7 +226,7 @@ def test_no_choice_is_named_where_all_readings_agree():
 
 def test_an_attainable_value_is_called_no_more_than_that():
     text = " ".join(sentences.paragraphs(attained() | {"supporting": 1}, {}))
-    assert "attainable" in text and "printed values in view" in text and "hangs" not in text
+    assert "attainable" in text and "found with them in view" in text and "hangs" not in text
 
 
 def controlled():
@@ -283,7 +283,7 @@ def test_every_format_sets_printed_values_beside_ours(tmp_path):
     markdown, latex, csv = ((tmp_path / f"table1.{end}").read_text("utf-8") for end in ("md", "tex", "csv"))
     assert "| Printed | Ours, all records | Ours, less the worst 6 | Ours at another reading |" in markdown
     assert "| Sensitivity (%) | 99.54 | 96.32 (−3.22) | 99.08 (−0.46) | 99.50 (−0.04) |" in markdown
-    assert "sets “Correction” to Lipponen and Tarvainen. It was found with the printed values" in markdown
+    assert "sets “Correction” to Lipponen and Tarvainen. It was found with them in view" in markdown
     assert r"Beats & 95874 & 109494 (+13620) & 95878 (+4) &  \\" in latex
     assert csv.startswith("printed,all records,less the worst 6,claim\n95874,")
 
@@ -371,7 +371,7 @@ def test_an_edited_paper_is_marked_everywhere(here, monkeypatch):
     index, page = write_report(edited=["Cell 7 differs."])
     assert headings == ["Stress index (Kim 2008), edited"]
     assert all(headings[0] in text and "Cell 7 differs." in text for text in (index, page))
-    assert "Edited paper. Table 1." in page
+    assert "Edited paper. <b>Table 1</b>." in page
     assert "dited" not in "".join(write_report())
 
 

@@ -98,7 +98,7 @@ def write_report(plan: Plan, kept: Mapping[str, Mapping[str, Any]]) -> list[Path
             page.unlink()
     for name, text in made.items():
         write_text(folder / name, text)
-    for outdated in folder.glob(f"{OUTDATED}*"):
-        outdated.unlink()
+    for mark in folder.glob(f"{OUTDATED}*"):
+        mark.unlink()
     patterns = ("claims.*", "conclusions.*", "provenance.json", *made)
     return [*figures, *(file for pattern in patterns for file in folder.glob(pattern))]

@@ -9,8 +9,8 @@ import pandas as pd
 
 from hrvrepro.errors import InputError
 from hrvrepro.plots.labels import Labels, label, number, title
-from hrvrepro.plots.names import capital, value_label
-from hrvrepro_runner.report.sentences import Row, listed, minus
+from hrvrepro.plots.names import capital
+from hrvrepro_runner.report.sentences import Row, attained_sentence, minus
 
 # Strict JSON, as a study's manifest stores it.
 Comparison = dict[str, Any]
@@ -46,16 +46,16 @@ def _plain(value: Any, digits: int = 4) -> str:
 
 
 def with_difference(ours: Any, printed: Any) -> str:
-    """Our value to the printed decimals or to three digits, and how far it lies from the printed one.
+    """Our value to the printed decimals, or more where that is too coarse, and its difference.
 
     >>> with_difference(96.3203, 99.54), with_difference(2.3475, 12), with_difference(345.0, 345)
-    ('96.32 (−3.22)', '2.35 (−9.65)', '345 (0)')
+    ('96.32 (−3.22)', '2.3 (−9.7)', '345 (0)')
     """
     if not (_is_number(ours) and _is_number(printed)):
         return _plain(ours)
     decimals = len(f"{printed:.10f}".rstrip("0").partition(".")[2])
     if ours != round(ours, decimals):
-        decimals = max(decimals, 2 - math.floor(math.log10(abs(ours))))
+        decimals = max(decimals, 1, 1 - math.floor(math.log10(abs(ours))))
     difference = round(round(ours, decimals) - printed, decimals)
     signed = minus(f"{difference:+.{decimals}f}") if difference else "0"
     return f"{minus(f'{ours:.{decimals}f}')} ({signed})"
@@ -65,22 +65,6 @@ def _our_heading(column: str, labels: Labels) -> str:
     if column.lower().startswith("ours"):
         return capital(column)
     return f"Ours, {labels.get(column) or title(column)}"
-
-
-def attained_sentence(conclusion: Row, labels: Labels) -> str:
-    """What sets the reading that meets the printed values apart from the default."""
-    attained, choices = conclusion["attained"], conclusion["choices"]
-    changes = (
-        f"“{choices[name]['label']}” to {value_label(name, value, labels)}"
-        for name, value in attained["reading"].items()
-        if value != choices[name]["default"]
-    )
-    sentence = f"The other reading sets {listed(changes)}."
-    if attained["found_in_view"]:
-        sentence += (
-            " It was found with the printed values in view, so it shows only that they are attainable."
-        )
-    return sentence
 
 
 def side_by_side(stored: Comparison, labels: Labels, conclusions: Iterable[Row] = ()) -> dict[str, Any]:

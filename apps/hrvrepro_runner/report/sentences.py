@@ -10,6 +10,7 @@ from hrvrepro.plots.names import value_label
 from hrvrepro.stats.conclusions import SMALLEST_EFFECT
 
 Row = Mapping[str, Any]
+_MOST_VALUES_TOLD = 4
 _CONTROLS = {
     "rest against rest": "rest against rest",
     "neutral_onset": "the onset of a neutral task",
@@ -126,6 +127,20 @@ def reason(conclusion: Row) -> str:
     return ""
 
 
+def attained_sentence(conclusion: Row, labels: Labels) -> str:
+    """What sets the reading that meets the printed values apart from the default."""
+    attained, choices = conclusion["attained"], conclusion["choices"]
+    changes = (
+        f"“{choices[name]['label']}” to {value_label(name, value, labels)}"
+        for name, value in attained["reading"].items()
+        if value != choices[name]["default"]
+    )
+    sentence = f"The reading that meets the printed values sets {listed(changes)}."
+    if attained["found_in_view"]:
+        sentence += " It was found with them in view, so it shows only that they are attainable."
+    return sentence
+
+
 def _readings(conclusion: Row, labels: Labels) -> Iterator[str]:
     supporting, readings = conclusion["supporting"], conclusion["readings"]
     grid = math.prod(len(choice["values"]) for choice in conclusion["choices"].values())
@@ -144,11 +159,14 @@ def _readings(conclusion: Row, labels: Labels) -> Iterator[str]:
         yield f"{supporting} of {readings} {kind} {verb} it{'' if conclusion.get('attainable') else default}."
     if readings < grid:
         yield f"There are {grid:,} possible readings."
-    if conclusion.get("found_in_view"):
+    if conclusion.get("attainable") and conclusion.get("attained"):
+        yield attained_sentence(conclusion, labels)
+    elif conclusion.get("found_in_view"):
         yield "A reading that meets it was found with the printed values in view."
     if choice := deciding_choice(conclusion):
         counts = support_by_value(conclusion, conclusion["hangs_on"], labels)
-        yield f"Support hangs most on “{choice}” ({'; '.join(counts)})."
+        by_value = f" ({'; '.join(counts)})" if len(counts) <= _MOST_VALUES_TOLD else ""
+        yield f"Support hangs most on “{choice}”{by_value}."
 
 
 def _strength(conclusion: Row) -> Iterator[str]:
@@ -174,9 +192,9 @@ def _cohorts(conclusion: Row) -> Iterator[str]:
         yield f"It rests on one cohort, “{title(cohorts[0]['dataset'])}”."
     elif conclusion.get("i_squared_pct") is not None:
         p_value = "p < 0.001" if conclusion["q_p_value"] < 0.001 else f"p = {conclusion['q_p_value']:.2g}"
-        verb = "differ by more" if conclusion["q_p_value"] < 0.05 else "are not shown to differ by more"
+        verb = "differ by more than chance" if conclusion["q_p_value"] < 0.05 else "do not clearly differ"
         yield (
-            f"The {len(cohorts)} cohorts {verb} than chance "
+            f"The {len(cohorts)} cohorts {verb} "
             f"(I² = {conclusion['i_squared_pct']:.0f}%; Cochran's Q, {p_value})."
         )
     for row in rows_of(conclusion, "without"):
