@@ -25,3 +25,12 @@ def against_proposed(measured: Any, rule: str) -> Any:
 def lengths(measured: Any) -> Any:
     by_length = {subject: fits.by_length for subject, fits in measured.results.items()}
     return figures.lengths(_main(measured), by_length)
+
+
+def extremes(measured: Any) -> Any:
+    return figures.extremes(_main(measured))
+
+
+def longest_example(measured: Any) -> Any:
+    ranked = measured.examples(len(measured.results))
+    return next((subject for subject in ranked if measured.results[subject].by_length), ranked[0])

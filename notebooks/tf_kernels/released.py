@@ -19,6 +19,10 @@ def misprints(inputs: Any) -> Any:
     return notebook.misprinted_signals()
 
 
+def claims(inputs: Any, settings: Any, paper: Any) -> Any:
+    yield from notebook.compare_methods(inputs, settings, paper).evidence
+
+
 def summarise(inputs: Any, settings: Any, paper: Any) -> Any:
     result = notebook.analyse(inputs, settings, paper)
     return notebook.sweep_metrics(result, settings), result.evidence

@@ -9,9 +9,11 @@ from hrvrepro.errors import InputError
 from hrvrepro.hrv.ar import even_series
 from hrvrepro.hrv.spectra import Spectrum, lomb_scargle
 from hrvrepro.signals import RRSeries
-from hrvrepro.studies import ar_order
+from hrvrepro.studies import ar_order as released
 from hrvrepro_runner import Inputs
+from hrvrepro_runner.study.definitions import definitions
 
+ar_order = definitions(PAPERS["ar_order"])
 PAPER = PAPERS["ar_order"].published
 
 
@@ -63,7 +65,7 @@ def test_peaks_are_matched_to_the_true_ones(monkeypatch):
     spectrum = Spectrum(
         freqs_hz, sum(top * np.exp(-(((freqs_hz - hz) / 0.003) ** 2)) for hz, top in peaks.items())
     )
-    monkeypatch.setattr(ar_order.notebook, "spectrum_of", lambda series, p: series)
+    monkeypatch.setattr(ar_order, "spectrum_of", lambda series, p: series)
     shown_hz = ar_order.peaks_hz(spectrum, 1, 0.015, 0.1)
     assert shown_hz == pytest.approx([0.11, 0.2, 0.35])
     assert ar_order.count_errors(shown_hz, np.array([0.1, 0.24])) == {"missed_peaks": 1, "spurious_peaks": 2}
@@ -121,3 +123,18 @@ def test_the_notebook_and_the_library_agree(prefilter, mean_ms, lowest_hz, highe
     assert fitted.series.filtered_ms == pytest.approx(library.filtered_ms, abs=1e-5)
     assert fitted.series.filter_skipped == library.filter_skipped
     assert fitted.orders == {rule: library.order(rule, lowest_hz, highest) for rule in ar_order.RULES}
+
+
+def test_the_released_functions_give_what_analyse_gives():
+    rr, options = heart(185), settings("ar_order", peak_series=2, known_spectra=1)
+    cohorts, result = [cohort(segment("rest", rr))], analysed(rr)
+    subjects = released.subject_table(released.measure_subjects(cohorts, options))
+    assert subjects.equals(result.subjects)
+    ours = [evidence.ours for evidence in result.evidence]
+    assert [evidence.ours for evidence in released.evidence(cohorts, subjects, options, PAPER)] == ours
+    assert [
+        evidence.ours for evidence in released.people_claims(Inputs(cohorts, []), options, PAPER)
+    ] == ours[-5:]
+    fitted = released.fit(rr, 120, options)
+    assert released.shares(fitted, "fixed").sum() == pytest.approx(1)
+    assert released.peak_errors(fitted.spectra["fixed"], [0.095, 0.25], options)["missed_peaks"] == 0

@@ -13,6 +13,8 @@ from hrvrepro import InputError, RRSeries, Settings, analyze_file, read, simulat
 from hrvrepro import study_settings as settings
 from hrvrepro.cohorts import Segment, assemble
 from hrvrepro.hrv.measure_names import SECTIONS
+from hrvrepro.report.figures import measures as released_figures
+from hrvrepro.studies import measures as released
 from hrvrepro_runner import Inputs, Sheet
 from hrvrepro_runner.cli.main import main
 from hrvrepro_runner.plan.config import resolve
@@ -248,6 +250,32 @@ def test_every_recording_has_a_tachogram(results):
     pages = list(draw.tachograms(results.table, results.recordings))
     assert len(pages) > 1
     assert sum(bool(axes.lines) for page in pages for axes in page.axes) == len(results.table)
+
+
+def test_the_released_functions_give_what_analyse_gives(files):
+    lines = [
+        "a,Baseline,good.txt,0,60,x",
+        "a,task,good.txt,60,120",
+        "b,Baseline,junk.txt,,,y",
+        "b,task,spiked.txt",
+    ]
+    sheet, settings = sheet_of(files, lines), chosen(measures__compared=["rmssd_ms"])
+    result = study.analyse(Inputs([], [], sheet=sheet), settings, {})
+    results = released.measure_sheet(sheet, settings)
+    assert released.quality_table(results, "s").equals(result.quality)
+    assert released.left_out(results, "s") == result.left_out
+    assert released.against_rest(results, settings).equals(result.against_rest)
+    assert released.condition_names(sheet.rows)[released.rest_of(sheet.rows, "BASELINE")] == results.rest
+    rest, task, junk, _ = results.phases
+    assert list(released.phases(sheet.rows, "robust").values()) == results.phases
+    assert released.values_of(task, rest, settings)["i_time"] == results.table.i_time[1]
+    assert released.values_of(junk, None, settings)["quality"] == "left out"
+    assert released.group_contrasts(results)[-1] == ("task", "change")
+    changes = released.contrast(results, "rmssd_ms", "task", "change", settings).dropna()
+    tested = released.tested("paired", changes, 0, released.flags(results).task, settings)
+    assert tested["effect"] == result.against_rest.effect[0]
+    figures = released_figures.paired(results, settings), released_figures.groups(results, settings)
+    assert all(figure.axes[0].has_data() for figure in (*released_figures.tachograms(results), *figures))
 
 
 def test_it_is_a_default_of_sheets_alone(cohort):
