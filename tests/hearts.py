@@ -80,8 +80,8 @@ class Run:
 
     def results(self):
         """The rows of claims.csv, and the conclusions by id."""
-        analyse = getattr(self.notebook, "analyse", None) or self.notebook.summarise
-        result = analyse(self.inputs(self.config), self.settings, self.paper.published)
-        evidence = list(result[1]) if isinstance(result, tuple) else result.evidence
+        evidence = self.notebook.analyse(
+            self.inputs(self.config), self.settings, self.paper.published
+        ).evidence
         rows = Concluder(self.paper, self.config, self, vars(self.notebook)).conclusions(evidence)
         return claims_table(self.paper.name, self.paper.published, evidence), {row["id"]: row for row in rows}

@@ -40,11 +40,8 @@ class Recorder:
 
     def sweep_metrics(self):
         """By data set, series and metric: the value and the count behind it."""
-        arguments = self.inputs, self.settings, self.published
-        if hasattr(self.notebook, "analyse"):
-            table = self.notebook.sweep_metrics(self.notebook.analyse(*arguments), self.settings)
-        else:
-            table = self.notebook.summarise(*arguments)[0]
+        result = self.notebook.analyse(self.inputs, self.settings, self.published)
+        table = self.notebook.sweep_metrics(result, self.settings)
         return {(row.dataset, row.series, row.metric): (row.value, row.n) for row in table.itertuples()}
 
 
