@@ -64,7 +64,9 @@ def test_every_table_and_figure_is_written_and_marked_simulated(out, study):
     first = (out / study / f"{next(iter(paper['tables']))}.md").read_text(encoding="utf-8")
     assert first.startswith("Simulated data.") == (study != "tf_kernels")
     cells = nbformat.read(out / study / "notebook.ipynb", 4).cells
-    assert not [o.text for cell in cells for o in cell.get("outputs", []) if o.output_type == "stream"]
+    printed = [o.text for cell in cells for o in cell.get("outputs", []) if o.output_type == "stream"]
+    notes = json.loads((out / study / "study.json").read_bytes()).get("notes", [])
+    assert "".join(printed).splitlines() == notes
 
 
 def test_every_claim_has_a_row_and_no_simulated_subject_decides_one(out):

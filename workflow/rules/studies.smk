@@ -41,4 +41,4 @@ rule study_inputs:
     """What a notebook asks for when it is run by hand."""
     localrule: True
     input:
-        beats=[path for study in plan.config["studies"] for path in this_run.job(this_run.name, study).reads],
+        beats=[path for study in plan.config["studies"] for path in plan.inputs(study)],

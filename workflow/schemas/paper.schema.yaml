@@ -37,6 +37,7 @@ properties:
       conditions: {type: array, items: {enum: [rest, task]}, uniqueItems: true}
       annotated: {enum: [first, all]}
       sheet: {const: true}  # the rows of a sample sheet, whose files the notebook reads itself
+      studies: {type: array, items: *text, uniqueItems: true}  # whose index values the notebook compares
       own_detector:
         <<: *section
         required: [name, options]

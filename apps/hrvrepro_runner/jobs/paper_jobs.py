@@ -13,8 +13,8 @@ from hrvrepro_runner.shipped_files import bundled
 from hrvrepro_runner.study.edits import SHIPPED_DIGESTS
 
 
-def _shared_settings(plan: Plan, studies: Iterable[str]) -> Parameters:
-    sections = list(SHARED_SECTIONS)
+def _shared_settings(plan: Plan, studies: list[str]) -> Parameters:
+    sections = [*SHARED_SECTIONS, *(name for study in studies for name in plan.compared(study))]
     if any(plan.papers[study].needs for study in studies):
         sections += {"public": ["cache_dir"], "simulated": ["simulation"]}.get(plan.name, [])
     return {name: plan.config[name] for name in sections}
@@ -44,7 +44,7 @@ def study_job(plan: Plan, study: str) -> Job:
         plan.manifest(study),
         parameters | {"settings": _shared_settings(plan, [study])},
         reads=[*plan.inputs(study), *map(plan.manifest, plan.upstream(study)), *_data_reads(detections)],
-        files=_files(plan, [study], detections),
+        files=_files(plan, [study, *plan.compared(study)], detections),
         uses_toolkit=any(map(uses_toolkit, detections)),
     )
 

@@ -9,6 +9,7 @@ from typing import Any
 from hrvrepro.errors import InputError
 from hrvrepro.stats.readings import distinct_claims
 from hrvrepro_runner.plan.config import HERE, Config, merged
+from hrvrepro_runner.plan.schemas import advice
 from hrvrepro_runner.plan.sources import (
     REFERENCE,
     SHEET,
@@ -56,6 +57,8 @@ class Plan:
         self.config = config
         self._configs: dict[str, list[Config]] = {}
         self.skipped: dict[str, str] = {}
+        for study in config["studies"] or self.papers:
+            self._check_compared(study)
         if not config["studies"]:
             suited = [study for study in self.papers if self._is_default(study)]
             self.skipped = {study: reason for study in suited if (reason := self.lacking(study))}
@@ -64,6 +67,14 @@ class Plan:
         asked = self.config["studies"]
         needed = {*asked, *(name for study in asked for name in self.upstream(study))}
         self.studies = [study for study in self.papers if study in needed]
+
+    def _check_compared(self, study: str) -> None:
+        where = f"fix {self.papers[study].folder / 'paper.yaml'}: data.studies"
+        for name in self.compared(study):
+            if name not in self.papers:
+                raise InputError(f"{where}: {name} is no study that can be read: {advice(name, self.papers)}")
+            if self.compared(name):
+                raise InputError(f"{where}: {name} itself reads other studies. Name only those that do not.")
 
     def _is_default(self, study: str) -> bool:
         needs = self.papers[study].needs
@@ -76,12 +87,25 @@ class Plan:
         """Those of a user's sample sheet. Other data have none."""
         return [] if self.databases else self.cohorts[0].sheet_rows
 
-    def upstream(self, study: str) -> list[str]:
-        """The studies whose results this one reads."""
+    def compared(self, study: str) -> list[str]:
+        """The papers whose index values this study takes."""
         return self.papers[study].needs.get("studies", [])
 
+    def upstream(self, study: str) -> list[str]:
+        """Those of them whose results it reads. One that scores a detector has none on a sample sheet."""
+        return [name for name in self.compared(study) if self._is_default(name)]
+
+    def gives_index_values(self, study: str) -> bool:
+        statements = (node for cell in self.papers[study].cells for node in cell.statements())
+        return any(getattr(node, "name", "") == "index_values" for node in statements)
+
     def lacking(self, study: str) -> str:
-        """What the sample sheet lacks for this study, if anything."""
+        """What the sample sheet, or a paper that it compares, lacks for this study, if anything."""
+        for name in self.compared(study):
+            if not self.gives_index_values(name):
+                return f"{self.papers[name].notebook} defines no index_values(result, settings)"
+            if reason := self.lacking(name):
+                return reason
         wanted = self.papers[study].needs.get("conditions")
         if self.databases or not wanted:
             return ""
@@ -98,13 +122,20 @@ class Plan:
     @cached_property
     def sweeps(self) -> dict[str, Sweep]:
         """The enabled sweeps, less those of studies that do not run."""
-        return {
+        sweeps = {
             name: expand(name, self.config, self.papers)
             for name, spec in self.config["sweeps"].items()
             if spec.get("enabled", True)
             and not self.config["quick"]
             and set(studies_of(name, spec, self.papers)) <= set(self.studies)
         }
+        for name, sweep in sweeps.items():
+            for study in filter(self.compared, sweep.studies):
+                raise InputError(
+                    f"sweeps.{name}: {study} reads the results of other studies, so it cannot be swept. "
+                    f"Name the sweep's studies from {', '.join(self.compared(study))}."
+                )
+        return sweeps
 
     def manifest(self, study: str) -> str:
         return f"{self.folder}/{study}/study.json"
@@ -114,8 +145,8 @@ class Plan:
 
     def settings(self, study: str) -> Config:
         """The sections of the config on which a study depends."""
-        needs, sections = self.papers[study].needs, [study]
-        if "conditions" in needs or "sheet" in needs:
+        needs, sections = self.papers[study].needs, [study, *self.compared(study)]
+        if needs.keys() & {"conditions", "sheet", "studies"}:
             sections.append("recordings")
         if needs:
             sections += ["statistics", "simulation"] if self.name == "simulated" else ["statistics"]
@@ -138,14 +169,22 @@ class Plan:
     def detections(self, study: str, config: Config | None = None) -> list[Detection]:
         """A notebook runs its own detector itself, and needs only the `REFERENCE` of each source for that."""
         config = config or self.config
-        needs, own, scored = self.papers[study].needs, config[study], self._annotated(study, config)
+        needs, scored = self.papers[study].needs, self._annotated(study, config)
         if "annotated" in needs and not scored:
             raise InputError(_NO_ANNOTATIONS.format(study=study))
         if "sheet" in needs:
             if self.name == "public":
                 raise InputError(f"{study} runs on a sample sheet. Give --data SHEET, or --data simulated.")
             return [Detection(self.cohorts[0], SHEET)]
-        cohorts = self.cohorts if "conditions" in needs else []
+        return self._detections(study, config, scored)
+
+    def people_detections(self, study: str) -> list[Detection]:
+        """All that a paper's index values are computed from."""
+        return self._detections(study, self.config, [])
+
+    def _detections(self, study: str, config: Config, scored: list[Source]) -> list[Detection]:
+        own = config[study]
+        cohorts = self.cohorts if "conditions" in self.papers[study].needs else []
         if self.own_options(study, config) is not None:
             return [Detection(source, REFERENCE) for source in scored + cohorts]
         peers = own.get("peers", [])
@@ -175,7 +214,9 @@ class Plan:
         return self._configs[study]
 
     def study_detections(self, study: str) -> list[Detection]:
-        return [detection for config in self.configs(study) for detection in self.detections(study, config)]
+        own = [detection for config in self.configs(study) for detection in self.detections(study, config)]
+        measured = [*self.compared(study), *filter(self.gives_index_values, [study])]
+        return own + [detection for name in measured for detection in self.people_detections(name)]
 
     def sweep_detections(self, name: str) -> list[Detection]:
         points = self.sweeps[name].points
@@ -197,6 +238,8 @@ def checked_plan(config: Config, workdir: Path = HERE) -> Plan:
     for study in plan.studies:
         defining(plan.papers[study])
         if reason := plan.lacking(study):
+            if not all(map(plan.gives_index_values, plan.compared(study))):
+                raise InputError(f"{study} cannot run, since {reason}. Define it there, or name no study.")
             raise InputError(
                 f"{study} cannot run on {config['data']}, since {reason}. Add those rows, "
                 "say which conditions are meant (recordings.rest and recordings.task), "

@@ -52,13 +52,11 @@ def in_words(shown: dict[str, Any], labels: Labels | None = None) -> dict[str, A
     return shown | {"columns": [label(name, labels) for name in names], "rows": rows}
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: pd.DataFrame, digits: int = _STORED_DIGITS) -> str:
     """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def cell(value: Any) -> str:
-        return (
-            f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else _text(value, _STORED_DIGITS)
-        )
+        return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else _text(value, digits)
 
     text = io.StringIO()
     rows = [table.columns, *table.itertuples(index=False, name=None)]

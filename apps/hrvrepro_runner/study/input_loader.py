@@ -188,6 +188,18 @@ class Loader:
         folder = (workdir / detection.source.path).parent.resolve()
         return Sheet(content["dataset"], content["simulated"], folder, sorted(rows, key=lambda row: row.line))
 
+    def _by_role(self, contents: list[Content], config: Config) -> dict[str, list[Cohort]]:
+        by_role: dict[str, list[Cohort]] = {"cohorts": [], "shams": [], "neutral_onsets": [], "held_out": []}
+        for content in (content for content in contents if "recordings" in content):
+            for cohort in self._cohorts(content, config["recordings"]):
+                by_role[content.get("roles", {}).get(cohort.name, "cohorts")].append(cohort)
+        return by_role
+
+    def people(self) -> dict[str, list[Cohort]]:
+        """Every cohort by its role, at the run's own settings. Only here is a held-out cohort to be had."""
+        config, detections = self._plan.config, self._plan.people_detections(self._study)
+        return self._by_role([self._content(detection, config) for detection in detections], config)
+
     def inputs(self, config: Config) -> Inputs:
         detections = self._plan.detections(self._study, config)
         if detections and detections[0].detector == SHEET:
@@ -195,10 +207,7 @@ class Loader:
         found = [(detection, self._content(detection, config)) for detection in detections]
         missing = list(dict.fromkeys(content["absent"] for _, content in found if content.get("absent")))
         found = [(detection, content) for detection, content in found if not content.get("absent")]
-        by_role: dict[str, list[Cohort]] = {"cohorts": [], "shams": [], "neutral_onsets": []}
-        for content in (content for _, content in found if "recordings" in content):
-            for cohort in self._cohorts(content, config["recordings"]):
-                by_role[content.get("roles", {}).get(cohort.name, "cohorts")].append(cohort)
+        by_role = self._by_role([content for _, content in found], config)
         databases = []
         for detection in (d for d, _ in found if d.detector == REFERENCE and d.source.layout == "wfdb"):
             runs = [run for d, run in found if d.source == detection.source and run["detector"] != REFERENCE]
@@ -207,6 +216,13 @@ class Loader:
         return Inputs(
             by_role["cohorts"], databases, by_role["shams"], missing, neutral_onsets=by_role["neutral_onsets"]
         )
+
+    def absences(self) -> list[str]:
+        """A sentence on each data set of the `files` that had to be left out."""
+        return list(dict.fromkeys(c["absent"] for c in self._stored.values() if c.get("absent")))
+
+    def is_simulated(self) -> bool:
+        return any(content["simulated"] for content in self._stored.values())
 
     def deviations(self) -> dict[str, list[str]]:
         """By data set, the records that miss our pins and match the publisher's checksums."""

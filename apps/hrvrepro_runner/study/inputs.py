@@ -4,12 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import pandas as pd
+
 from hrvrepro.cohorts import Cohort
 from hrvrepro.qrs.databases import Database
 from hrvrepro_runner.study.sheet import Sheet
 
 # The content of a paper.yaml.
 Published = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Upstream:
+    """What the papers in `data.studies` hand on: the rows of their index_values.csv, in one table."""
+
+    index_values: pd.DataFrame
+    simulated: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +32,9 @@ class Inputs:
     missing: list[str] = field(default_factory=list)
     sheet: Sheet | None = None
     neutral_onsets: list[Cohort] = field(default_factory=list)
+    upstream: Upstream | None = None
 
     @property
     def simulated(self) -> bool:
-        return any(data and data.simulated for data in (*self.cohorts, *self.databases, self.sheet))
+        given = (*self.cohorts, *self.databases, self.sheet, self.upstream)
+        return any(data and data.simulated for data in given)

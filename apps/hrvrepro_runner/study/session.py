@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Mapping
 from contextlib import chdir
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from types import ModuleType
@@ -28,11 +29,11 @@ from hrvrepro_runner.report.markup import render
 from hrvrepro_runner.report.printed import comparison, side_by_side
 from hrvrepro_runner.storage import write_json
 from hrvrepro_runner.study import definitions as loading
-from hrvrepro_runner.study import parameters
+from hrvrepro_runner.study import index_values, parameters
 from hrvrepro_runner.study.claim_readings import Concluder, effects_table, readings_table
 from hrvrepro_runner.study.edits import edits
 from hrvrepro_runner.study.input_loader import Loader
-from hrvrepro_runner.study.inputs import Inputs
+from hrvrepro_runner.study.inputs import Inputs, Upstream
 from hrvrepro_runner.study.papers import JOB, papers
 
 if TYPE_CHECKING:
@@ -88,10 +89,10 @@ class Study:
             self._config = resolve(*layers, {"data": str(data), "studies": [name]})
             self._plan = plan = Plan(self._config)
             self._files = job.get("beats", plan.inputs(name))
-            if (self._files or plan.upstream(name)) and not job:
+            if self._files and not job:
                 options = ["study_inputs", "--cores", "all"]
                 launch(self._config, self._workdir, options, lock_wait_s=600)
-        self._paper, self.published = paper, paper.published
+        self._paper, self.published, self._is_job = paper, paper.published, bool(job)
         self._made = set[str]()
         self._compared_tables: dict[str, pd.DataFrame] = {}
         self.settings = StudySettings.of_study(name, self._config)
@@ -99,10 +100,11 @@ class Study:
         if namespace is not None:
             namespace.update(self._config[name])
         self._definitions = vars(loading.definitions(paper)) if namespace is None else namespace
+        edited = [line for own in (name, *plan.compared(name)) for line in edits(plan.papers[own])]
         self._manifest: dict[str, Any] = {
             "format": 3, "study": name, "published": self.published, "settings": plan.settings(name),
             "claims": [], "conclusions": [], "misprints": [], "left_out": [], "flagged": [], "tables": {},
-            "printed": {}, "figures": [], "labels": paper.labels, "edited": edits(paper),
+            "printed": {}, "figures": [], "labels": paper.labels, "edited": edited,
         }  # fmt: skip
 
     @cached_property
@@ -112,8 +114,13 @@ class Study:
 
     @cached_property
     def inputs(self) -> Inputs:
-        """The cohorts and annotated databases that paper.yaml asks for."""
-        return self._loader.inputs(self._config)
+        """The cohorts, annotated databases and other papers' index values that paper.yaml asks for."""
+        inputs = self._loader.inputs(self._config)
+        if not self._plan.compared(self.name):
+            return inputs
+        values = index_values.gathered(self._plan, self.name, self._files, self._workdir, self._is_job)
+        upstream = Upstream(values, self._loader.is_simulated())
+        return replace(inputs, upstream=upstream, missing=self._loader.absences())
 
     @cached_property
     def draw(self) -> ModuleType:
@@ -231,6 +238,7 @@ class Study:
 
     def conclude(self, evidence: Result | Iterable[Evidence] = ()) -> None:
         """Give each claim its verdicts and its conclusion, and record the study as finished."""
+        result = evidence if isinstance(evidence, Result) else None
         evidence = evidence.evidence if isinstance(evidence, Result) else list(evidence)
         missing = self.inputs.missing
         tested = dict.fromkeys(found.id for found in evidence if found.sample)
@@ -254,6 +262,9 @@ class Study:
             )
             if not self._config["quick"]:
                 self._manifest["conclusions"] = self._conclusions(evidence)
+        if self._plan.gives_index_values(self.name):
+            text = index_values.as_csv(self._plan, self.name, self._loader, self._definitions, result)
+            write_text(self.folder / index_values.FILE, text)
         # Only now is it known whether another reading attains a printed table.
         for name in self._manifest["printed"]:
             self._save_table(name, self._compared_tables[name])

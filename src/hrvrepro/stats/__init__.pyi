@@ -6,6 +6,7 @@ from .evidence import Result as Result
 from .evidence import Tests as Tests
 from .evidence import medians as medians
 from .heterogeneity import cochran_q as cochran_q
+from .resampling import bootstrap as bootstrap
 from .tally import headline as headline
 from .verdicts import ALPHA as ALPHA
 from .verdicts import holm as holm

@@ -1,0 +1,82 @@
+paper:
+  short: Does any index beat heart rate?
+  authors: hrvrepro
+  title: The papers' indices of stress, each set against plain mean RR
+
+order: 8
+data: {studies: [qrs_detection, tf_stress, stress_index]}
+
+# Five predictions for the cohort of Freihaut and Göritz (2021), which played no part in this project's rules.
+# They and their criteria were fixed before any variability index or spectrum had been computed on it. Known
+# beforehand were its counts, its lengths and its mean RR, which is shorter in the hard block in 36 of 47 people.
+#
+# The easy block stands for rest, and the hard block for the task. Everyone with 85% of both blocks counts,
+# flagged or not. Each index is its paper's, at the default reading, and so on equal lengths where it depends on
+# length (SDNN and both LF/HF). An effect is the rank-biserial r of the changes from rest to task: differences
+# for mean RR, SDNN and RMSSD, and log ratios for the others. An interval is the 95% percentile interval over
+# resamples of the people, with config.yaml's seed and number. A fit is by least squares, with an intercept.
+predictions:
+  none_beats_mean_rr:
+    prediction: No index has a larger effect than mean RR, in its paper's direction.
+    criterion: Each other index's effect in its paper's direction, less that of mean RR in the same people, is at most 0.
+  i_time_is_explained:
+    prediction: Mean RR and RMSSD together explain at least 85% of the variance of I_time.
+    criterion: The fit of log I_time on the log ratios of mean RR and RMSSD has an unadjusted R² of at least 0.85.
+  i_time_needs_heart_rate:
+    prediction: At unchanged heart rate, I_time does not fall.
+    criterion: In the fit of log I_time on the log ratio of mean RR, the interval of exp(intercept) reaches 1 or more.
+  no_rise_in_lf_hf:
+    prediction: The data do not support a rise in LF/HF.
+    criterion: The interval of its effect reaches 0 or less.
+  no_rise_in_seong_lf_hf:
+    prediction: Nor do they support a rise in Seong's LF/HF, since both blocks are tasks and should drift alike.
+    criterion: The interval of its effect reaches 0 or less.
+
+assumptions:
+  - Each index is its paper's own, with that paper's detector. Mean RR, SDNN, RMSSD and LF/HF are those of Jung 2010.
+  - Only the run's own reading is compared. The papers' pages show how far the other readings move each effect.
+  - The change at unchanged heart rate rests on a straight line. Where nearly every heart speeds up, it is an extrapolation.
+  - The held-out cohort has no rest, so its easy block stands in. It is never pooled, and changes no conclusion.
+
+labels:
+  seong_lf_hf: Seong's LF/HF
+  i_time: I_time
+  mean_rr_ms: Mean RR
+  sdnn_ms: SDNN
+  rmssd_ms: RMSSD
+  expected: The paper expects
+  median_ratio: Median task/rest
+  agreeing_pct: People who move that way (%)
+  agreeing_low_pct: Lower 95% limit (%)
+  agreeing_high_pct: Upper 95% limit (%)
+  lead: Lead over mean RR
+  lead_low: Lead, lower 95% limit
+  lead_high: Lead, upper 95% limit
+  ratio: Task/rest at unchanged heart rate
+  ratio_low: Lower 95% limit
+  ratio_high: Upper 95% limit
+  unflagged_n: n without flagged people
+  unflagged_ratio: Task/rest without them
+  unflagged_ratio_low: Lower 95% limit
+  unflagged_ratio_high: Upper 95% limit
+  lf_low_hz: Lower edge of LF (Hz)
+  stroop_ratio: Median Stroop/rest
+  relaxation_ratio: Median relaxation/rest
+  low: Lower 95% limit
+  high: Upper 95% limit
+
+tables:
+  comparison: Each index's effect, which is negative for a fall, and the share of people who move as its paper expects.
+    A lead above zero means that it moves that way more surely than mean RR falls.
+  unchanged_rate: Each index's task/rest ratio in a person whose heart rate does not change, with and without flagged people.
+  lower_edge: The effect on both papers' LF/HF, as the lower edge of LF moves and all else stays.
+  relaxation: The change from rest in people who took a Stroop test, against that in people who relaxed instead.
+    A negative effect means a lower task/rest ratio in the Stroop test.
+  predictions: Five predictions for a held-out cohort, made for the default settings before it was analysed.
+figures:
+  effects: Each index's effect, and its lead over mean RR, with 95% intervals.
+  against_rate: Each person's change in an index against that in mean RR. The black mark is the pooled change at
+    unchanged heart rate, with its 95% interval. The held-out cohort is not shown.
+  edge_effects: The pooled effect on LF/HF against the lower edge of LF, with its 95% interval. Seong's LF
+    starts at 0.01 Hz by default, and Jung's at 0.04 Hz.
+  stroop: Each person's change from rest, in the Stroop test and in relaxation, with medians and quartiles.
