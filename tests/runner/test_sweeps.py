@@ -38,7 +38,7 @@ KEPT = {
         "sigma": [1.0],
         "analytic": [False],
     },
-    "wavelet_readings": {"wavelet": ["db4"], "level": [7], "drop_worst": [0, 6]},
+    "wavelet_readings": {"wavelet": ["db4"], "drop_worst": [0, 6]},
     "detector_rate": {"fs_hz": [125, 250], "detector": ["matched", "okada"]},
 }
 
