@@ -168,3 +168,11 @@ def test_any_values_pass_in_order_with_force(values, repeats):
     assert checked(rr, force=True).rr_ms.tolist() == rr.rr_ms.tolist()
     ecg = np.tile(np.where(values % 7, values, np.nan), repeats)
     assert checked(Recording(ecg, 100), force=True).ecg is ecg
+
+
+def test_a_few_scattered_missed_beats_of_one_length_are_kept_for_the_corrections():
+    rr_ms = np.random.default_rng(0).normal(800, 20, 300).round()
+    rr_ms[[40, 110, 180, 250]] = 1600
+    kept = checked(RRSeries.of(rr_ms))
+    assert (len(kept), kept.n_gaps) == (300, 0)
+    assert "make most of SDNN" in kept.notes[-1]

@@ -14,6 +14,7 @@ _MIXED_SHARE, _MIXED_RATIO, _FEWEST_MIXED_PLACES = 0.05, 3.0, 5
 _BETWEEN_SHARE = 0.05
 
 _FILLER_RATIO, _FEWEST_FILLERS, _FILLER_EXCESS = 1.9, 3, 4
+_FEWEST_BEAT_SIZED_FILLERS = 10
 _SHORTEST_RUN, _NEIGHBOURS = 6, 60
 _RUN_CHANCE = 1e-7
 _MOSTLY_IDENTICAL_SHARE = 0.5
@@ -74,6 +75,9 @@ def _stand_ins(rr_ms: Floats) -> Bools:
     below = np.append(0, counts.cumsum())
     n_near = below[values_ms.searchsorted(1.15 * values_ms)] - below[values_ms.searchsorted(0.85 * values_ms)]
     is_lone = counts >= np.maximum(_FEWEST_FILLERS, _FILLER_EXCESS * (n_near - counts))
+    # A few missed beats of a steady heart can be equal by chance, and are for the corrections to mend.
+    could_be_beats = (values_ms >= _HEARTBEAT_MS[0]) & (values_ms <= _HEARTBEAT_MS[1])
+    is_lone &= ~could_be_beats | (counts >= _FEWEST_BEAT_SIZED_FILLERS)
     twice_in_a_row = index[1:][np.diff(index) == 0]
     is_lone[twice_in_a_row] |= (n_near == counts)[twice_in_a_row]
     others_ms = rr_ms[~is_lone[index]]
