@@ -224,7 +224,7 @@ class Study:
         )
         shown = pd.DataFrame(found, columns=COLUMNS, dtype=object)
         self._show(
-            shown[["claim", "conclusion", "supporting", "readings", "hangs_on", "sham", "detail"]],
+            shown[["claim", "conclusion", "supporting", "readings", "hangs_on", "control", "detail"]],
             "Conclusions.",
         )
         for name, table in (("readings", readings_table(found)), ("effects", effects_table(found))):
