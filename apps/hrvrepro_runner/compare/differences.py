@@ -43,12 +43,15 @@ class Table:
 
 
 def table_names(folder: Path) -> list[str]:
-    """A run's tables of results. Timings belong to the machine, and conclusions.csv sums up the readings."""
+    """A run's tables of results.
+
+    Timings belong to the machine, and other tables sum up the readings and the index values.
+    """
     found = [*folder.glob("claims.csv"), *folder.glob("conclusions.csv"), *folder.glob("sweeps/*/table.csv")]
     found += [
         p
         for p in folder.glob("*/*.csv")
-        if p.stem not in ("timings", "readings") and p.parent.name != "inputs"
+        if p.stem not in ("timings", "readings", "index_values") and p.parent.name != "inputs"
     ]
     return sorted(path.relative_to(folder).as_posix() for path in found)
 

@@ -28,16 +28,19 @@ def reference_folder() -> Path:
 
 
 def _is_out_of_reach(name: str, row: Row, run: dict[str, Any]) -> bool:
-    """Whether `--quick` leaves this row out, or a data set that the mirror lacked has a part in it."""
+    """Whether `--quick` leaves this row out, or a data set that the run lacked has a part in it."""
     study = row.get("study") or name.partition("/")[0]
     if study in run["quick"] and (name == "conclusions.csv" or name.endswith("/effects.csv")):
         return True
     if not (missing := " ".join(run["missing"].get(study, ()))):
         return False
     absent = {key for key, data in PUBLIC.items() if f'"{data.title}"' in missing}
+    is_own_row = not absent.isdisjoint(row.get("dataset", "").split("_"))
+    if absent and all(PUBLIC[key].held_out for key in absent):
+        return is_own_row
     return (
-        not absent.isdisjoint(row.get("dataset", "").split("_"))
-        or row.get("role") in ("pooled", "sham")
+        is_own_row
+        or row.get("role") in ("pooled", "without", "sham", "control")
         or row.get("kind") == "people"
         or any(sentence in row.get("detail", "") for sentence in run["missing"][study])
     )

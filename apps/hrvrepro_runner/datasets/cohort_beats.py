@@ -10,7 +10,7 @@ from hrvrepro.errors import InputError
 from hrvrepro.heart_check import phase_warnings, rejections
 from hrvrepro.qrs import locate_beats
 from hrvrepro.signals import Beats, Recording, RRSeries
-from hrvrepro_runner.datasets import office, public
+from hrvrepro_runner.datasets import freihaut, office, public
 from hrvrepro_runner.datasets.cohort_files import CohortFile, files_of_sheet
 from hrvrepro_runner.datasets.detectors import Detector
 from hrvrepro_runner.datasets.stored_beats import Excerpt, series_of, stored_series
@@ -109,6 +109,18 @@ def _office(folder: Path) -> Iterator[Entry]:
         yield {"digest": digest_of(series["rr_ms"]), "rows": rows} | series
 
 
+def _freihaut(folder: Path) -> Iterator[Entry]:
+    for line, subject in enumerate(freihaut.subjects(folder)):
+        shared = {"line": line, "subject": subject.name, "group": "", "least_covered_pct": _LEAST_COVERED_PCT}
+        rows = []
+        for condition, block in (("rest", "LS"), ("task", "HS")):
+            start_s, end_s = subject.blocks.get(block, (0.0, 0.0))
+            error = "" if block in subject.blocks else f"the block {block} cannot be placed"
+            rows.append(shared | {"condition": condition, "start_s": start_s, "end_s": end_s, "error": error})
+        series = _series(subject.rr)
+        yield {"digest": digest_of(series["rr_ms"]), "rows": rows} | series
+
+
 def _sheet(detection: Detection, locate: Detector | None) -> dict[str, Any]:
     rows = detection.source.sheet_rows
     files, simulated = files_of_sheet(rows), detection.source.simulated or any(row.simulated for row in rows)
@@ -123,13 +135,15 @@ def _sheet(detection: Detection, locate: Detector | None) -> dict[str, Any]:
 
 
 def recordings_of(detection: Detection, locate: Detector | None) -> dict[str, Any]:
-    """`roles` names the cohorts that are no test of a claim, by the field of `Inputs` that they go to."""
+    """`roles` names the cohorts that are no test of a claim, such as the shams."""
     source, path = detection.source, Path(detection.source.path)
     if source.is_users_sheet or detection.detector == SHEET:
         return _sheet(detection, locate)
     if source.layout == "office":
         roles = {"office_relaxation": "shams", "office_writing": "neutral_onsets"}
         return {"recordings": list(_office(path)), "roles": roles}
+    if source.layout == "freihaut":
+        return {"recordings": list(_freihaut(path)), "roles": {source.name: "held_out"}}
     listing = {"gudb": public.gudb_files, "eegmat": public.eegmat_files, "sheet": public.simulated_files}
     entries = [_recording(file, locate, detection.fs_hz) for file in listing[source.layout](path)]
     if source.layout == "eegmat":

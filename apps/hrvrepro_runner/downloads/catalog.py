@@ -29,8 +29,9 @@ def _office_files(record: str) -> list[str]:
 class PublicData:
     """`folder` is the data set's place in a mirror and in the cache; `layout` says how it is read.
 
-    A run goes on without an `optional` data set if the mirror in use has none of its files. `other_urls`
-    are tried when `url` fails. `has_checksums` says that the publisher keeps a SHA256SUMS.txt with the files.
+    A run goes on without an `optional` data set if the mirror in use has none of its files, or if no server
+    can be reached. `other_urls` are tried when `url` fails. `has_checksums` says that the publisher keeps a
+    SHA256SUMS.txt with the files. A `held_out` cohort is never pooled with the others.
     """
 
     name: str
@@ -42,6 +43,7 @@ class PublicData:
     optional: bool = False
     other_urls: tuple[str, ...] = ()
     has_checksums: bool = True
+    held_out: bool = False
 
     def pins(self) -> dict[str, str]:
         """Each record's digest of what is used, so that any faithful copy passes."""
@@ -54,6 +56,8 @@ class PublicData:
             return [f"{record}.hea", f"{record}.dat"]
         if self.layout == "office":
             return _office_files(record)
+        if self.layout == "freihaut":
+            return [f"Datasets/Raw_Data_Heart/{record}.csv"]
         if self.layout == "gudb":
             return [f"{record}/annotation_cs.tsv"]
         return [f"{record}.csv" if record == EEGMAT_INFO else f"{record}.edf"]
@@ -101,6 +105,14 @@ PUBLIC = {
             "Zaman et al. 2019, Office Tasks 2019, from the authors' repository. "
             "doi:10.1038/s41597-019-0249-5.",
             optional=True, has_checksums=False,
+        ),
+        PublicData(
+            "freihaut", "Freihaut 2021", "freihaut",
+            "https://raw.githubusercontent.com/Freihaut/Freihaut_Goeritz-2021-Study_Files-Mouse/"
+            "b21812dc215de6cf1409c8d3b5b1c24547bc8a95/", "freihaut",
+            "Freihaut and Göritz 2021, heartbeats in an easy and a hard block of tasks, from the authors' "
+            "repository. doi:10.1016/j.ijhcs.2020.102520.",
+            optional=True, has_checksums=False, held_out=True,
         ),
         _physionet(
             "noise", "Muscle and wander noise", "noise",

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from hrvrepro_runner.datasets import office
+from hrvrepro_runner.datasets import freihaut, office
 from hrvrepro_runner.datasets.public import EEGMAT_CHANNEL, eegmat_groups, gudb_samples
 from hrvrepro_runner.downloads.catalog import EEGMAT_INFO, OFFICE_SCORES, PublicData
 from hrvrepro_runner.storage import file_digest
@@ -33,6 +33,9 @@ def _used(data: PublicData, folder: Path, record: str) -> tuple[Any, list[Any]]:
         return np.r_[signal.d_signal[:, 0], notes.sample], facts
     if data.layout == "gudb":
         return gudb_samples(folder, record), []
+    if data.layout == "freihaut":
+        intervals_ms, arrivals_ms = freihaut.rows_ms(folder, record)
+        return np.round(np.r_[1000 * intervals_ms, arrivals_ms]), []
     if record == OFFICE_SCORES:
         return [], [f"{subject}={score}" for subject, score in sorted(office.scores(folder).items())]
     if data.layout == "office":

@@ -19,7 +19,7 @@ _TAKEN = ("public", "simulated", "reference", "by_hand", "mitdb", "nstdb", "gudb
 
 @dataclass(frozen=True)
 class Source:
-    """`layout` is sheet, gudb, eegmat or office for a cohort, and wfdb for annotated records.
+    """`layout` is sheet, gudb, eegmat, office or freihaut for a cohort, and wfdb for annotated records.
 
     `made_by_rule` is the file that shows it to be fetched or simulated. A user's data has none.
     `public` names the public data sets that it is made from.
@@ -45,7 +45,7 @@ class Source:
 
     @property
     def has_ecg(self) -> bool:
-        return self.layout not in ("gudb", "office")
+        return self.layout not in ("gudb", "office", "freihaut")
 
 
 @dataclass(frozen=True)
