@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from email.utils import formatdate
 from types import SimpleNamespace
@@ -23,10 +23,10 @@ from loopback import Loopback
 
 from hrvrepro.errors import HrvreproError
 from hrvrepro_runner.downloads import catalog, download, progress
-from hrvrepro_runner.downloads.cache import absence, deviations, is_intact, receipt_path, state
+from hrvrepro_runner.downloads.cache import absence, deviations, is_intact, receipt_path, state, was_unreached
 from hrvrepro_runner.downloads.catalog import PUBLIC, PublicData
 from hrvrepro_runner.downloads.digest import digest
-from hrvrepro_runner.downloads.fetch import fetch
+from hrvrepro_runner.downloads.fetch import fetch, is_out_of_reach
 from hrvrepro_runner.storage import digest_of, write_json
 
 TINY = PublicData("tiny", "Tiny", "wfdb", "no source but the mirror", "tiny/1.0", "Made up.")
@@ -487,6 +487,7 @@ def test_every_public_record_has_its_own_pin():
         "gudb": 2 * 25,
         "eegmat": 2 * 36 + 1,
         "office": 53,
+        "freihaut": 53,
         "noise": 2,
     }
 
@@ -499,7 +500,7 @@ def test_eegmat_as_published_matches_the_pins(mirror, record):
     assert digest(data, folder, record) == digest(data, mirror / data.folder, record) == data.pins()[record]
 
 
-@pytest.mark.parametrize(("name", "files"), [("gudb", 50), ("office", 105), ("noise", 4)])
+@pytest.mark.parametrize(("name", "files"), [("gudb", 50), ("office", 105), ("freihaut", 53), ("noise", 4)])
 def test_public_data_through_the_server(mirror, loopback, tmp_path, name, files):
     data, loopback.root = PUBLIC[name], mirror
     if not (mirror / data.folder / data.all_files()[0]).exists():
@@ -543,3 +544,26 @@ def test_only_a_mirror_that_lacks_all_of_it_excuses_an_optional_data_set(site, l
         fetch(replace(OPTIONAL, url=f"{loopback.url}/moved-away/"), site.cache)
     fetch(OPTIONAL, site.cache, str(site.cache))
     assert absence(site.cache, OPTIONAL)
+
+
+@pytest.mark.parametrize("has_mirror", [True, False])
+def test_a_run_goes_on_without_an_optional_data_set_that_cannot_be_reached(site, loopback, has_mirror):
+    data = replace(OPTIONAL, url=f"{loopback.url}/{TINY.folder}/")
+    mirror = loopback.url if has_mirror else ""
+    loopback.close()
+    site.get(mirror, data)
+    assert sum(site.waits_s) <= 1 and "goes on without" in site.lines[-1]
+    assert '"Tiny" is left out, because its server cannot be reached' in absence(site.cache, data)
+    assert was_unreached(site.cache, data) and not is_intact(site.cache, data, mirror)
+    assert is_out_of_reach(data, 1, mirror) and not is_out_of_reach(data, 1, str(loopback.root))
+
+    with closing(Loopback(loopback.root, urlsplit(loopback.url).port)):
+        assert not is_out_of_reach(data, 1, mirror)
+        site.get(mirror, data)
+    assert site.is_complete() and not absence(site.cache, data)
+
+
+def test_a_server_that_answers_with_an_error_is_within_reach(site, loopback):
+    loopback.fail(503)
+    assert not is_out_of_reach(OPTIONAL, 1, loopback.url)
+    assert "503" in message_of(site, loopback.url, OPTIONAL)

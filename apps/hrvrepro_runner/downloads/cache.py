@@ -11,6 +11,8 @@ from hrvrepro_runner.storage import digest_of, file_digest, read_json, write_jso
 
 # Format 2 added `deviations` and `absent_from`.
 _FORMAT = 2
+# In place of a mirror in `absent_from`, where no server could be reached. No mirror has this name.
+_NO_SERVER = "no server"
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError)
 
 
@@ -49,6 +51,15 @@ def write_absence(cache: Path, data: PublicData, mirror: str) -> None:
     _write(cache, data, deviations={}, absent_from=without_password(mirror), files={})
 
 
+def write_unreached(cache: Path, data: PublicData) -> None:
+    write_absence(cache, data, _NO_SERVER)
+
+
+def was_unreached(cache: Path, data: PublicData) -> bool:
+    """Whether the last fetch could reach no server. The cache is then not intact."""
+    return _receipt(cache, data).get("absent_from") == _NO_SERVER
+
+
 def is_intact(cache: Path, data: PublicData, mirror: str | None = None) -> bool:
     """Whether every file is still as it was when it was verified, and by the present pins.
 
@@ -74,6 +85,11 @@ def state(cache: Path, data: PublicData) -> dict[str, Any]:
 
 def absence(cache: Path, data: PublicData) -> str:
     """A sentence that says why the data set is left out, or "" if it is not."""
+    if was_unreached(cache, data):
+        return (
+            f'The data set "{data.title}" is left out, because its server cannot be reached. '
+            "Each run tries again."
+        )
     if not _receipt(cache, data).get("absent_from"):
         return ""
     return (

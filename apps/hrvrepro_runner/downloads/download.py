@@ -1,5 +1,6 @@
 """Copy files from URLs or a folder, and outlast an outage."""
 
+import os
 import shutil
 import threading
 import time
@@ -78,7 +79,7 @@ class Origin:
         self.session = requests.Session()
         self._timeout_s = timeout_s
         self._working, self._used = bases[0], {bases[0]}
-        self._has_connected = False
+        self.has_connected = False
         self._waiting = threading.Lock()
 
     def __str__(self) -> str:
@@ -99,6 +100,12 @@ class Origin:
         else:
             raise MissingError(f"{name} is not there" if folder.is_dir() else "there is no such folder")
 
+    def can_connect(self, name: str) -> bool:
+        """Whether a server takes a request for this file, whatever it then answers."""
+        with self.session, suppress(SourceError):
+            self._try_each_base(name, Path(os.devnull))
+        return self.has_connected
+
     def _download(self, name: str, target: Path) -> None:
         # One thread waits out a fault and the others queue behind it, so a struggling server is left alone.
         with self._waiting:
@@ -113,7 +120,7 @@ class Origin:
                 if not self.retries or self.stopped.is_set():
                     raise fault
                 # Without a network, more attempts would only keep the user waiting.
-                if not self._has_connected and (attempt or fault.timed_out):
+                if not self.has_connected and (attempt or fault.timed_out):
                     raise SourceError(f"{fault}, so this machine may have no network")
                 if attempt >= self.retries and left_s <= 0:
                     raise SourceError(f"{fault}, still after {self.patience_s - left_s:.0f} s of trying")
@@ -152,7 +159,7 @@ class Origin:
         url, timeout_s = f"{base.rstrip('/')}/{quote(name)}", self._timeout_s
         try:
             with self.session.get(url, stream=True, timeout=(min(_CONNECT_S, timeout_s), timeout_s)) as reply:
-                self._has_connected = True
+                self.has_connected = True
                 status, cause = reply.status_code, f"the server answered {reply.status_code} for {name}"
                 if status in (408, 429) or status >= 500:
                     raise _PassingError(cause, _retry_after_s(reply.headers))
@@ -167,7 +174,7 @@ class Origin:
                 cause = f"the server cannot be reached ({type(error).__name__})"
                 raise _PassingError(cause, timed_out=isinstance(error, requests.Timeout)) from None
             # The server may only be slow, so later requests give it longer.
-            self._has_connected = True
+            self.has_connected = True
             self._timeout_s = max(self._timeout_s, min(2 * timeout_s, _LONGEST_SILENCE_S))
             raise _PassingError(f"the download of {name} stalled or was cut short") from None
 

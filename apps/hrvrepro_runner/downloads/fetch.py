@@ -14,11 +14,11 @@ from threading import Lock
 
 from hrvrepro.errors import HrvreproError
 from hrvrepro.files import replacing, writing
-from hrvrepro_runner.downloads.cache import write_absence, write_receipt
+from hrvrepro_runner.downloads.cache import write_absence, write_receipt, write_unreached
 from hrvrepro_runner.downloads.catalog import PublicData
 from hrvrepro_runner.downloads.digest import CHECKSUMS, digest, is_listed
 from hrvrepro_runner.downloads.download import MissingError, Origin, SourceError
-from hrvrepro_runner.downloads.mirror import can_lack, mirror_in_use, place_in
+from hrvrepro_runner.downloads.mirror import can_lack, mirror_in_use, places_of
 from hrvrepro_runner.downloads.progress import Progress
 from hrvrepro_runner.storage import exclusive
 
@@ -116,6 +116,12 @@ class _Filling:
             return found
 
 
+def is_out_of_reach(data: PublicData, timeout_s: float, mirror: str | None = None) -> bool:
+    """Whether no server of the data set accepts a connection, at one attempt. Nothing is kept."""
+    origin = Origin(places_of(mirror_in_use(mirror), data), timeout_s, 0, 0, lambda line: None)
+    return origin.is_url and not origin.can_connect(data.all_files()[0])
+
+
 def fetch(
     data: PublicData,
     cache: Path,
@@ -134,8 +140,8 @@ def fetch(
         say(f"{data.title}: {line}")
 
     mirror = mirror_in_use(mirror)
-    bases = [place_in(mirror, data)] if mirror else [data.url, *data.other_urls]
-    origin, scratch = Origin(bases, timeout_s, retries, patience_s, tell), cache / f".{data.name}.partial"
+    origin = Origin(places_of(mirror, data), timeout_s, retries, patience_s, tell)
+    scratch = cache / f".{data.name}.partial"
     # Work folders may share a cache, so the second waits for the first.
     with writing(cache / data.folder), exclusive(cache / f".{data.name}.lock", wait_s=-1), origin.session:
         shutil.rmtree(scratch, ignore_errors=True)
@@ -144,6 +150,9 @@ def fetch(
             filling = _Filling(data, cache / data.folder, scratch, origin)
             filling.run()
         except SourceError as error:
+            if data.optional and origin.is_url and not origin.has_connected:
+                tell(f"{error}. The run goes on without this data set.")
+                return write_unreached(cache, data)
             with suppress(SourceError):
                 if isinstance(error, MissingError) and can_lack(mirror, data) and filling.source_lacks_all():
                     tell("the mirror does not hold this data set, so the run goes on without it")

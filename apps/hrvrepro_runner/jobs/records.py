@@ -90,12 +90,30 @@ class Inspection:
         return bool(self.why_outdated(job))
 
 
+@cache
+def _is_out_of_reach(dataset: str, timeout_s: float) -> bool:
+    """Asked once a run, since a network that drops every packet takes seconds to say so."""
+    from hrvrepro_runner.downloads.catalog import PUBLIC
+    from hrvrepro_runner.downloads.fetch import is_out_of_reach
+
+    return is_out_of_reach(PUBLIC[dataset], timeout_s)
+
+
 def _is_downloaded(job: Job) -> bool:
-    from hrvrepro_runner.downloads.cache import is_intact, state
+    """Whether fetching again would change nothing.
+
+    A server that could not be reached is tried here, while the run is planned. So the studies run again
+    if it is back, and only then.
+    """
+    from hrvrepro_runner.downloads.cache import is_intact, state, was_unreached
     from hrvrepro_runner.downloads.catalog import PUBLIC
 
     cache_dir, data = Path(job.parameters["cache_dir"]), PUBLIC[job.parameters["dataset"]]
-    return is_intact(cache_dir, data) and state(cache_dir, data) == read_json(Path(job.output))
+    if state(cache_dir, data) != read_json(Path(job.output)):
+        return False
+    if was_unreached(cache_dir, data):
+        return _is_out_of_reach(data.name, job.parameters["download"]["timeout_s"])
+    return is_intact(cache_dir, data)
 
 
 def installed_versions() -> dict[str, str]:
