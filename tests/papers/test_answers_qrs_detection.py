@@ -87,7 +87,9 @@ def test_table1_its_claims_and_the_sweep(case):
     study, counts, dropped = case
     whole, kept = score_without(counts, 0), score_without(counts, dropped)
     printed = {"beats": 95_874, "sensitivity_pct": 99.54, "predictivity_pct": 99.69, "error_pct": 0.76}
-    assert_rows(study.tables["table1"][:3], pd.DataFrame([whole, kept, printed])[["records", "beats", *RATES]])
+    assert_rows(
+        study.tables["table1"][:3], pd.DataFrame([whole, kept, printed])[["records", "beats", *RATES]]
+    )
     for name in printed:
         assert study.evidence[name, "db"].ours == pytest.approx(whole[name])
     assert_metrics(study, {("db", "kept records", name): (kept[name], kept["records"]) for name in RATES})

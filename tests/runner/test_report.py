@@ -18,9 +18,9 @@ from hrvrepro_runner.cli import run
 from hrvrepro_runner.plan.config import resolve
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.report import assembly, printed, sentences, tables
+from hrvrepro_runner.report.environment import page_name
 from hrvrepro_runner.report.explorer import Commands
 from hrvrepro_runner.report.figures import conclusions, overview
-from hrvrepro_runner.report.markup import page_name
 from hrvrepro_runner.report.notebook_page import notebook_page
 from hrvrepro_runner.report.sweep_answer import answer
 from hrvrepro_runner.storage import read_json, write_json

@@ -11,7 +11,7 @@ from pygments import highlight
 from pygments.formatters.html import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
-from hrvrepro_runner.report.markup import render
+from hrvrepro_runner.report.environment import environment
 
 _MATH = re.compile(r"(`+)[^`]*\1|\\\$|\$\$(?P<block>.+?)\$\$|\$(?P<inline>[^$\n]+?)\$", re.DOTALL)
 # Each table and figure is an anchor at the cell that made it.
@@ -64,4 +64,5 @@ def _parts(notebook: Any) -> Iterator[str]:
 
 def notebook_page(study: str, notebook: Any) -> str:
     style = HtmlFormatter(style="xcode").get_token_style_defs(".highlight")
-    return render("notebook.html", study=study, body="\n".join(_parts(notebook)), code_style="\n".join(style))
+    template = environment().get_template("notebook.html")
+    return template.render(study=study, body="\n".join(_parts(notebook)), code_style="\n".join(style))

@@ -13,9 +13,10 @@ from hrvrepro.stats.verdicts import VERDICTS
 from hrvrepro_runner.downloads.cache import deviation_sentences
 from hrvrepro_runner.downloads.catalog import PUBLIC
 from hrvrepro_runner.report import sentences
+from hrvrepro_runner.report.environment import page_name
 from hrvrepro_runner.report.exhibits import Exhibit, exhibits, linked
 from hrvrepro_runner.report.explorer import Commands, dotted, picker, slider
-from hrvrepro_runner.report.markup import page_name, render
+from hrvrepro_runner.report.markup import render
 
 Manifest = dict[str, Any]
 _OF_QUALITY = ("left_out", "quality")

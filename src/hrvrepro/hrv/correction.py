@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy.interpolate import PchipInterpolator
 
 from hrvrepro.errors import InputError
 from hrvrepro.hrv.resample import gap_lengths_s
@@ -164,7 +164,9 @@ def _interpolated_ms(rr: RRSeries, replaced: Bools, fallback_ms: Floats) -> Floa
         if len(sound) < 2:
             rr_ms[unsound] = fallback_ms[unsound]
         else:
-            rr_ms[unsound] = PchipInterpolator(sound, rr_ms[sound])(np.clip(unsound, sound[0], sound[-1]))
+            rr_ms[unsound] = scipy.interpolate.PchipInterpolator(sound, rr_ms[sound])(
+                np.clip(unsound, sound[0], sound[-1])
+            )
     return rr_ms
 
 

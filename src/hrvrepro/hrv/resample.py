@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from hrvrepro.errors import InputError
 from hrvrepro.signals import Floats, RRSeries
@@ -53,7 +53,7 @@ def resample(rr: RRSeries, fs_hz: float = 4.0, cubic: bool = True) -> tuple[Floa
     for run in rr.runs() if cubic else []:
         if len(run) > 2:
             within = slice(*np.searchsorted(times_s, run.times_s[[0, -1]]))
-            rr_ms[within] = CubicSpline(run.times_s, run.rr_ms)(times_s[within])
+            rr_ms[within] = scipy.interpolate.CubicSpline(run.times_s, run.rr_ms)(times_s[within])
     return times_s, rr_ms
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from hrvrepro.memory import remembered
 from hrvrepro.signals import Bools, Floats
@@ -192,8 +192,8 @@ def _score_interval(samples: Sequence[Sample], effect: float) -> tuple[float, fl
         return abs(r - effect) - _Z_TEST * math.sqrt(squared_weights @ variances)
 
     step = 1e-9
-    low = brentq(excess, -1, effect - step) if effect > step - 1 else -1.0
-    high = brentq(excess, effect + step, 1) if effect < 1 - step else 1.0
+    low = scipy.optimize.brentq(excess, -1, effect - step) if effect > step - 1 else -1.0
+    high = scipy.optimize.brentq(excess, effect + step, 1) if effect < 1 - step else 1.0
     return low, high
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from hrvrepro.cohorts import Cohort
 from hrvrepro.signals import Floats
@@ -69,13 +69,13 @@ def _wilcoxon(base: Evidence, sample: Sample) -> Evidence:
     detail = f"{np.sum(changes > 0)} of {len(changes)} above {unchanged:g}, {np.sum(changes < 0)} below."
     if np.count_nonzero(changes) < 6:
         detail += " Fewer than six cannot reach p < 0.05."
-    p_value = float(stats.wilcoxon(changes).pvalue) if changes.any() else 1.0
+    p_value = float(scipy.stats.wilcoxon(changes).pvalue) if changes.any() else 1.0
     return replace(base, ours=float(np.median(sample.natural)), detail=detail, p_value=p_value)
 
 
 def _binomial(base: Evidence, sample: Sample) -> Evidence:
     within, n = int(np.sum(sample.x < sample.null)), len(sample.x)
-    test = stats.binomtest(within, n, sample.quantile)
+    test = scipy.stats.binomtest(within, n, sample.quantile)
     low, high = (sample.quantile - end for end in reversed(test.proportion_ci()))
     return replace(
         base,
@@ -96,15 +96,15 @@ def _mann_whitney(base: Evidence, sample: Sample, labels: tuple[str, str]) -> Ev
         base,
         ours=float(np.median(first) - np.median(second)),
         detail=f"Median {', '.join(medians)}.",
-        p_value=float(stats.mannwhitneyu(first, second).pvalue),
+        p_value=float(scipy.stats.mannwhitneyu(first, second).pvalue),
     )
 
 
 def _spearman_p(x: Floats, y: Floats) -> float:
     """Exact for a few subjects, where the usual t approximation is far too small."""
     if len(x) > _MOST_FOR_EXACT_RHO:
-        return float(stats.spearmanr(x, y).pvalue)
-    a, b = (stats.rankdata(values) - (len(x) + 1) / 2 for values in (x, y))
+        return float(scipy.stats.spearmanr(x, y).pvalue)
+    a, b = (scipy.stats.rankdata(values) - (len(x) + 1) / 2 for values in (x, y))
     products = np.abs(b[np.array(list(permutations(range(len(y)))))] @ a)
     return float(np.mean(products >= products[0] - 1e-9))
 
@@ -115,7 +115,7 @@ def _spearman(base: Evidence, sample: Sample) -> Evidence:
         return replace(base, untestable="A correlation needs at least four subjects whose values differ.")
     detail = f"The signs agree in {np.sum(np.sign(x) == np.sign(y))} of {len(x)}."
     return replace(
-        base, ours=float(stats.spearmanr(x, y).statistic), p_value=_spearman_p(x, y), detail=detail
+        base, ours=float(scipy.stats.spearmanr(x, y).statistic), p_value=_spearman_p(x, y), detail=detail
     )
 
 
@@ -212,7 +212,7 @@ class Tests:
 def _median_interval(values: pd.Series) -> tuple[float, float]:
     """The two order statistics that hold the median at least 95 times in 100. Six values are needed."""
     ordered = np.sort(values.dropna().to_numpy(float))
-    rank = int(stats.binom.ppf(0.025, len(ordered), 0.5)) if len(ordered) else 0
+    rank = int(scipy.stats.binom.ppf(0.025, len(ordered), 0.5)) if len(ordered) else 0
     return (ordered[rank - 1], ordered[-rank]) if rank else (np.nan, np.nan)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+import scipy
 
 from hrvrepro.stats.effects import Sample, effect_of, null_variance
 
@@ -37,4 +37,4 @@ def cochran_q(samples: Sequence[Sample]) -> Heterogeneity:
     if np.ptp(effects) < 1e-12:
         return Heterogeneity(0.0, 1.0, 0.0)
     q = float(np.sum((effects - common) ** 2 / variances) / (1 - common**2))
-    return Heterogeneity(q, float(chdtrc(degrees, q)), 100 * max(0.0, 1 - degrees / q))
+    return Heterogeneity(q, float(scipy.special.chdtrc(degrees, q)), 100 * max(0.0, 1 - degrees / q))
