@@ -51,6 +51,14 @@ def test_it_brings_its_papers_into_the_run_and_its_job_knows_their_settings():
     assert in_the_job.inputs("indices") == plan.inputs("indices")
 
 
+def test_only_index_values_see_the_held_out_cohort():
+    plan = Plan(resolve({}))
+    for study in plan.studies:
+        assert "freihaut" not in [detection.source.name for detection in plan.detections(study)]
+        is_read = "results/public/beats/freihaut/reference.json" in plan.inputs(study)
+        assert is_read == (study in (*PAPERS, "indices"))
+
+
 def test_a_sheet_without_a_task_skips_it(sheet):
     sheet.write_text("subject,condition,file\n1,rest,0rest.txt\n")
     assert "gives no subject a rest and a task" in Plan(resolve({"data": str(sheet)})).skipped["indices"]

@@ -15,6 +15,7 @@ from hrvrepro_runner.plan.sources import (
     SHEET,
     Detection,
     Source,
+    held_out_sources,
     own_databases,
     run_name,
     sources_of,
@@ -34,9 +35,9 @@ def batches(detections: Iterable[Detection]) -> list[list[Detection]]:
     grouped: dict[tuple[str, str], dict[str, Detection]] = {}
     for detection in detections:
         source = detection.source
-        kind = (
-            source.name if not source.made_by_rule else "databases" if source.layout == "wfdb" else "cohorts"
-        )
+        kind = "databases" if source.layout == "wfdb" else "cohorts"
+        if source.held_out or not source.made_by_rule:
+            kind = source.name
         grouped.setdefault((kind, detection.tag), {})[source.name] = detection
     return [[batch[name] for name in sorted(batch)] for batch in grouped.values()]
 
@@ -179,8 +180,9 @@ class Plan:
         return self._detections(study, config, scored)
 
     def people_detections(self, study: str) -> list[Detection]:
-        """All that a paper's index values are computed from."""
-        return self._detections(study, self.config, [])
+        """All that a paper's index values are computed from. Nothing else sees a held-out cohort."""
+        held_out = [Detection(source, REFERENCE) for source in held_out_sources(self.config)]
+        return self._detections(study, self.config, []) + held_out
 
     def _detections(self, study: str, config: Config, scored: list[Source]) -> list[Detection]:
         own = config[study]

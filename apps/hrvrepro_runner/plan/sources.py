@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ class Source:
     """`layout` is sheet, gudb, eegmat, office or freihaut for a cohort, and wfdb for annotated records.
 
     `made_by_rule` is the file that shows it to be fetched or simulated. A user's data has none.
-    `public` names the public data sets that it is made from.
+    `public` names the public data sets that it is made from. A `held_out` cohort gives only index values.
     """
 
     name: str
@@ -32,6 +32,7 @@ class Source:
     simulated: bool = False
     annotator: str = "atr"
     public: list[str] = field(default_factory=list)
+    held_out: bool = False
 
     @property
     def is_users_sheet(self) -> bool:
@@ -85,15 +86,20 @@ def download_path(name: str) -> str:
     return f"results/public/inputs/downloads/{name}.json"
 
 
+def _public_source(name: str, config: Config) -> Source:
+    data = PUBLIC[name]
+    path = (Path(config["cache_dir"]).expanduser() / data.folder).as_posix()
+    return Source(name, data.layout, path, [download_path(name)], public=[name], held_out=data.held_out)
+
+
+def held_out_sources(config: Config) -> list[Source]:
+    names = [name for name, data in PUBLIC.items() if data.held_out and config["data"] == "public"]
+    return [_public_source(name, config) for name in names]
+
+
 def sources_of(config: Config) -> tuple[list[Source], list[Source]]:
     """The cohorts, and the standard annotated databases with arrhythmia first."""
-    cache = Path(config["cache_dir"]).expanduser()
-
-    def public(name: str) -> Source:
-        data = PUBLIC[name]
-        return Source(
-            name, data.layout, (cache / data.folder).as_posix(), [download_path(name)], public=[name]
-        )
+    public = partial(_public_source, config=config)
 
     def simulated(name: str, layout: str) -> Source:
         folder = f"results/simulated/inputs/{name}"
