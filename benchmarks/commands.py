@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import edfio
@@ -35,10 +35,16 @@ def _public(scratch: Path) -> list[str | Path]:
     return [*_HRVREPRO, "run", "--workdir", scratch, "--set", f"mirror={ROOT / 'data'}"]
 
 
+@cache
+def _xqrs_s() -> float:
+    """The yardstick: wfdb's XQRS detector on all of MIT-BIH, on one core."""
+    records = mitdb()
+    return seconds(lambda: [xqrs_detect(record.ecg, record.fs_hz, verbose=False) for record in records])
+
+
 def public_run(scratch: Path) -> Table:
     quick, full = watched([*_public(scratch / "quick"), "--quick"]), watched(_public(scratch / "full"))
-    records = mitdb()
-    xqrs_s = seconds(lambda: [xqrs_detect(record.ecg, record.fs_hz, verbose=False) for record in records])
+    xqrs_s = _xqrs_s()
     rows = [
         [name, f"{run_s:.0f} s", f"**{run_s / xqrs_s:.2f}×**", f"{job_mb:.0f} MB"]
         for name, (run_s, job_mb) in {"with `--quick`": quick, "with all readings": full}.items()
@@ -81,4 +87,9 @@ def cohort(scratch: Path) -> Table:
     for count in _SUBJECTS:
         write_cohort(sheet := scratch / str(count) / "study.csv", 1, count, 250, 185, 40, 0.01)
         measured.append(watched([*_HRVREPRO, "run", "--data", sheet, "--workdir", sheet.parent]))
-    return growth("subjects", _SUBJECTS, measured)
+    ratios = [
+        f"over XQRS's {_xqrs_s():.0f} s",
+        *(f"**{run_s / _xqrs_s():.1f}×**" for run_s, _ in measured),
+        "",
+    ]
+    return [[*row, ratio] for row, ratio in zip(growth("subjects", _SUBJECTS, measured), ratios, strict=True)]
