@@ -37,6 +37,7 @@ assumptions:
   - Only the run's own reading is compared. The papers' pages show how far the other readings move each effect.
   - The change at unchanged heart rate rests on a straight line. Where nearly every heart speeds up, it is an extrapolation.
   - The held-out cohort has no rest, so its easy block stands in. It is never pooled, and changes no conclusion.
+    Of its 53 people, those with under 85% of either block are left out.
 
 labels:
   seong_lf_hf: Seong's LF/HF
