@@ -33,7 +33,7 @@ predictions:
     criterion: The interval of its effect reaches 0 or less.
 
 assumptions:
-  - Each index is its paper's own, with that paper's detector. Mean RR, SDNN, RMSSD and LF/HF are those of Jung 2010.
+  - Each index is its paper's own, with that paper's detector. Mean RR, SDNN, RMSSD and LF/HF are those of Jung et al.
   - Only the run's own reading is compared. The papers' pages show how far the other readings move each effect.
   - The change at unchanged heart rate rests on a straight line. Where nearly every heart speeds up, it is an extrapolation.
   - The held-out cohort has no rest, so its easy block stands in. It is never pooled, and changes no conclusion.
@@ -66,6 +66,7 @@ labels:
   low: Lower 95% limit
   high: Upper 95% limit
 
+item_order: [effects, comparison, predictions, edge_effects, lower_edge, against_rate, unchanged_rate, stroop, relaxation]
 tables:
   comparison: Each index's effect, which is negative for a fall, and the share of people who move as its paper expects.
     A lead above zero means that it moves that way more surely than mean RR falls.
