@@ -1,7 +1,7 @@
 # The choices that all studies share. Edit this file, pass the keys that differ in a file of your
 # own (`--configfile`), or set one at a time: `hrvrepro run --set stress_index.p=20`.
 
-# public (MIT-BIH, noise, GUDB, EEGMAT and Office Tasks), simulated, or the path of a sample sheet.
+# public (MIT-BIH, noise, GUDB, EEGMAT, Office Tasks and Freihaut), simulated, or the path of a sample sheet.
 data: public
 # The studies to run. null means all that suit the data.
 studies: null

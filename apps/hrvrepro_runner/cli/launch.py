@@ -29,8 +29,8 @@ def _environment() -> dict[str, str]:
 def _show(line: str, verbose: bool) -> None:
     if verbose:
         print(line, end="", file=sys.stderr, flush=True)
-    elif line.startswith(PROGRESS_MARK):
-        print(line.removeprefix(PROGRESS_MARK), end="", flush=True)
+    elif PROGRESS_MARK in line:  # it may follow a line that another writer has yet to end
+        print(line.partition(PROGRESS_MARK)[2], end="", flush=True)
 
 
 def launch(
@@ -70,7 +70,7 @@ def launch(
             process.kill()
             raise
     output, log = "".join(lines), workdir / "results" / run_name(config) / "logs" / "snakemake.log"
-    has_worked = any(line.startswith(f"{PROGRESS_MARK}[") for line in lines)
+    has_worked = f"{PROGRESS_MARK}[" in output
     if not verbose and (has_worked or not first_error(output)):
         write_text(log, output)
     if process.returncode:

@@ -17,5 +17,5 @@ def first_error(text: str) -> str:
     >>> first_error("noise\\nhrvrepro: error: fix this:\\n  and this\\nnoise")
     'fix this:\\n  and this'
     """
-    match = re.search(rf"^{ERROR_MARK}(.*(?:\n  \S.*)*)", text, re.MULTILINE)
+    match = re.search(rf"{ERROR_MARK}(.*(?:\n  \S.*)*)", text)
     return match[1] if match else ""
