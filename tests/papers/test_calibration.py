@@ -25,7 +25,7 @@ def test_a_false_claim_is_seldom_concluded_and_the_interval_covers_a_true_one(st
     assert 0.9 <= covered <= 0.98
 
 
-def test_a_heart_rate_that_only_drifts_gives_seongs_rise_unless_it_has_its_control(monkeypatch):
+def test_at_the_default_reading_only_the_control_keeps_drift_from_giving_seongs_rise(monkeypatch):
     monkeypatch.setattr(Distinct, "drawn", lambda claim: [claim.default])
     pool = pool_of("tf_stress", "lf_hf_rises", "drift", 60)
     assert rates(pool, DESIGN, 200)[0] <= 0.05
