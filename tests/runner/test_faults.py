@@ -34,11 +34,11 @@ def killed_afterwards(arguments, cwd, **variables):
 
 def test_an_unreachable_source_stops_the_run_with_one_message(loopback, tmp_path):
     loopback.close()
-    printed = hrvrepro("run", cwd=tmp_path, status=2, HRVREPRO_MIRROR=loopback.url)
+    printed = hrvrepro("run", "stress_index", cwd=tmp_path, status=2, HRVREPRO_MIRROR=loopback.url)
     assert printed.count("error:") == 1
     assert "HRVREPRO_MIRROR" in printed
     assert "--data simulated" in printed
-    assert not list(tmp_path.rglob("*.csv"))
+    assert not list(tmp_path.rglob("claims.csv"))
 
 
 def test_a_run_killed_in_a_download_resumes_and_mends_a_corrupted_cache(loopback, mirror, tmp_path):

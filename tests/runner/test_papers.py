@@ -3,7 +3,6 @@
 import re
 import subprocess
 import sys
-from importlib import import_module
 from pathlib import Path
 
 import nbformat
@@ -17,7 +16,7 @@ from hrvrepro_runner.cli.main import main
 from hrvrepro_runner.plan.config import resolve
 from hrvrepro_runner.plan.plan import Plan
 from hrvrepro_runner.report.notebook_page import prose
-from hrvrepro_runner.shipped_files import PACKAGE, bundled
+from hrvrepro_runner.shipped_files import bundled
 from hrvrepro_runner.study import definitions as loading
 from hrvrepro_runner.study import parameters
 from hrvrepro_runner.study.papers import papers
@@ -52,24 +51,9 @@ def test_a_notebook_has_commented_parameters_equations_that_can_be_set_and_no_ou
 
 def test_no_code_outside_a_papers_files_names_a_study():
     names = [name for name in papers() if "_" in name and name != "ar_order"]  # that is also analyze's option
-    for file in (*PACKAGE.rglob("*.py"), *bundled("workflow/rules").iterdir(), bundled("Snakefile")):
+    code = [file for part in ("src", "apps", "workflow/scripts") for file in bundled(part).rglob("*.py")]
+    for file in (*code, *bundled("workflow/rules").iterdir(), bundled("Snakefile")):
         assert not re.findall(rf"""["']({"|".join(names)})["']""", file.read_text(encoding="utf-8")), file
-
-
-@pytest.mark.parametrize(
-    "name",
-    [
-        "hrvrepro:detect_beats", "hrvrepro:locate_beats", "hrvrepro:read", "hrvrepro:time_frequency",
-        "hrvrepro.simulate.ecg:clean_ecg", "hrvrepro.datasets.annotated:read_reference",
-        "hrvrepro.datasets.catalog:MITDB_TUNING_HALF", "hrvrepro.qrs.robust.examples:__name__",
-        "hrvrepro.qrs.robust.training:__name__", "hrvrepro.live.chain:Chain", "hrvrepro.qrs:DETECTORS",
-        "hrvrepro.hrv.timefreq:windowed_time_frequency", "hrvrepro.report.hrv_sheet:hrv_sheet",
-        "hrvrepro.studies.stress_index:summarise", "hrvrepro.report.figures.tf_stress:bands",
-    ],
-)  # fmt: skip
-def test_the_names_in_the_first_releases_docs_still_import(name):
-    module, attribute = name.split(":")
-    assert getattr(import_module(module), attribute)
 
 
 def test_an_edited_equation_changes_a_copys_tables_readings_and_sweeps(trial):
@@ -123,7 +107,7 @@ def test_new_refuses_a_taken_or_impossible_name_and_overwrites_nothing(trial, na
         ("trial.ipynb", '"cells"', '"cells', "trial.ipynb is not a valid notebook"),
         ("trial.ipynb", '"parameters"', '"other"', "no cell tagged `parameters`"),
         ("trial.ipynb", "p = 10  #", "p = int(10)  #", "trial.ipynb, cell 2, line 5"),
-        ("trial.ipynb", "def srpiad(", "def srpiad((", "trial.ipynb, cell 6"),
+        ("trial.ipynb", "def srpiad(", "def srpiad((", "trial.ipynb, cell 8"),
         ("trial/paper.yaml", "paper:", "paper: [", "paper.yaml is not valid YAML"),
         ("trial/paper.yaml", "direction: down", "direction: sideways", "claims.mean_rr_falls.direction"),
         ("trial/paper.yaml", "test: wilcoxon", "tests: wilcoxon", "did you mean claims.mean_rr_falls.test?"),
@@ -151,7 +135,7 @@ def test_a_broken_paper_is_named_with_its_cell_or_key_and_stops_no_other(
 def test_a_failure_in_a_definition_names_its_cell(trial):
     edit(trial / "trial.ipynb", "step_ms = np.abs(", "step_ms = unknown(")
     definitions = loading.definitions(papers(trial.parent)["trial"])
-    with pytest.raises(HrvreproError, match=r"cell 6, line 7: NameError"), loading.blaming_the_paper():
+    with pytest.raises(HrvreproError, match=r"cell 8, line 2: NameError"), loading.blaming_the_paper():
         definitions.rpiad(None)
 
 

@@ -150,7 +150,7 @@ def test_a_grid_without_cwd_windowed_keeps_its_figure_and_says_what_it_lacks(run
 
 
 def test_dropping_the_worst_record_leaves_the_claim_on_all_records_alone(run):
-    table = run("wavelet_readings")[0]
+    table = run("wavelet_readings")[0].query("level == 7")
     kept, claimed = (values(table, "error_pct", series, "drop_worst") for series in ("kept records", "claim"))
     assert kept[6] <= kept[0] == claimed[0] == claimed[6] < 5
     assert table[table.series == "kept records"].groupby("drop_worst").n.max().tolist() == [2, 1]

@@ -1,10 +1,8 @@
 rule fetch:
     """Fill the cache of downloads, which other work folders may share, and check it against the pins."""
-    # Compute nodes often have no internet. Downloads go first and alone, so that an unreachable
-    # source stops the run at once.
+    # Compute nodes often have no internet. Downloads go first, so that an unreachable source stops the run early.
     localrule: True
     priority: 100
-    threads: 1024
     input:
         script=script_of("fetch"),
         parameters=parameters_of("downloads/{dataset}"),

@@ -11,5 +11,6 @@ rule write_parameters:
     log:
         "results/{data}/logs/parameters/{job}.log",
     priority: 200
+    threads: 0
     shell:
         "printf %s {params.settings:q} > {output.parameters:q} 2> {log:q}"

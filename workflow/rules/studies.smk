@@ -20,6 +20,7 @@ for study, paper in plan.papers.items():
             for_print=copies(study, "figures", "pdf"),
         params:
             python=python(),
+            paper=paper.published["paper"],
         log:
             f"results/{{data}}/logs/{study}.log",
         benchmark:

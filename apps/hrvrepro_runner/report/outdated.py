@@ -32,7 +32,11 @@ def mark_outdated(folder: Path) -> None:
 
 def mark_if_sources_changed(config: dict[str, Any]) -> None:
     """For a run that is refused before it starts, as for a sheet or notebook that was edited and broken."""
-    folder = Path("results", run_name(config))
+    folder, sheet = Path("results", run_name(config)), Path(config["data"])
+    page = folder / "index.html"
+    # Results before format 3 do not record their sources.
+    if page.is_file() and sheet.is_file() and sheet.stat().st_mtime > page.stat().st_mtime:
+        return mark_outdated(folder)
     with suppress(OSError, ValueError, LookupError, TypeError, AttributeError):
         for made_with in read_json(folder / "provenance.json")["by_study"].values():
             for name, digest in made_with.get("files", {}).items():
