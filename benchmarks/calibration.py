@@ -152,28 +152,27 @@ def rates(pool: Pool, design: Design, studies: int, made_false: bool = False) ->
 
 
 def _cell(shares: Sequence[float], low: float = 0, high: float = 1) -> str:
-    return " / ".join(f"{100 * s:.1f}" if low <= s <= high else f"**{100 * s:.1f}**" for s in shares)
+    return "/".join(f"{100 * s:.1f}" if low <= s <= high else f"**{100 * s:.1f}**" for s in shares)
 
 
-def _false_cells(pool: Pool, studies: int) -> list[str]:
+def _false_cell(pool: Pool, studies: int) -> str:
     made_false = not pool.is_about_stress
-    effect = "removed" if made_false else f"{_true_effect(pool.readings[0], DESIGNS[0]):+.2f}"
-    return [effect, _cell([rates(pool, design, studies, made_false)[0] for design in DESIGNS], high=0.05)]
+    return _cell([rates(pool, design, studies, made_false)[0] for design in DESIGNS], high=0.05)
 
 
 def calibration(scratch: Path, size: int = 100, studies: int = 300) -> Table:
     """A rate outside its range is in bold. The pool with no effect is largest, lest chance give it one."""
     stressed, calm = cohorts("stress", size), cohorts("none", 5 * size)
-    table = [["claim", "effect, none planted", "false conclusions (%)", "covered (%)", "found (%)"]]
+    table = [["claim", "false conclusions (%)", "covered (%)", "found (%)"]]
     for study in PAPERS:
         planted = dict(pools(study, stressed))
         needs_calm = any(pool.is_about_stress for pool in planted.values())
         for id, pool in pools(study, calm) if needs_calm else planted.items():
             found, covered = zip(*(rates(planted[id], design, studies) for design in DESIGNS), strict=True)
             table.append(
-                [f"`{study}.{id}`", *_false_cells(pool, studies), _cell(covered, 0.9, 0.98), _cell(found)]
+                [f"`{study}.{id}`", _false_cell(pool, studies), _cell(covered, 0.9, 0.98), _cell(found)]
             )
     for scenario, (study, id) in TRAPS.items():
         pool = dict(pools(study, cohorts(scenario, 2 * size), only=id))[id]
-        table.append([f"`{study}.{id}`, {scenario}", *_false_cells(pool, studies), "", ""])
+        table.append([f"`{study}.{id}`, {scenario}", _false_cell(pool, studies), "", ""])
     return table

@@ -171,6 +171,6 @@ def staleness(scratch: Path, rounds: int = 20) -> Table:
     failures = trial(scratch, seed=1, rounds=rounds, events=4)
     print(*failures, sep="\n")
     return [
-        ["rounds of one to four events", "rounds that left a stale file"],
+        ["rounds", "with a stale file"],
         [str(rounds), f"**{len(failures)}**"],
     ]

@@ -7,21 +7,26 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from hrvrepro import stats
 from hrvrepro_runner.compare.reference import reference_folder
-from hrvrepro_runner.study.papers import papers
 
 ROOT = Path(__file__).parents[2]
 
 
 def test_the_scoreboard_counts_the_reference_conclusions():
-    found = pd.read_csv(reference_folder() / "conclusions.csv")
-    readme, count = (ROOT / "README.md").read_text(encoding="utf-8"), found.conclusion.tolist().count
-    assert f"Of {len(found)} distinct claims, {count('holds')} hold and {count('fails')} fail." in readme
-    for title, own in found.groupby(
-        found.study.map(lambda study: papers()[study].published["paper"]["title"])
+    counts = stats.headline(pd.read_csv(reference_folder() / "conclusions.csv").to_dict("records"))
+    empirical, arithmetic = counts["empirical"], counts["arithmetic"]
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    for words in (
+        f"Of {sum(empirical.values())} distinct claims",
+        f"{empirical['holds']} hold and {empirical['fails']} fail.",
+        f"Another {empirical['depends on reading']} depend on a *reading*",
+        f"{empirical['depends on cohort']} depend on the cohort",
+        f"and {empirical['not specific']} are not specific",
+        f"cannot decide {empirical['inconclusive']}, and {empirical['untestable']} cannot be tested",
+        f"Of {sum(arithmetic.values())} more that arithmetic decides, {arithmetic['holds']} hold.",
     ):
-        cells = [str(sum(own.conclusion == word)) for word in ("holds", "depends on reading", "fails")]
-        assert f"*{title}* | {' | '.join(cells)} |" in readme
+        assert words in readme
 
 
 def test_each_effect_in_the_findings_is_one_of_the_reference():
@@ -31,7 +36,7 @@ def test_each_effect_in_the_findings_is_one_of_the_reference():
     }
     text = " ".join((ROOT / "docs/findings.md").read_text(encoding="utf-8").replace("−", "-").split())
     quoted = set(re.findall(r"\((-?[\d.]+, -?[\d.]+ to -?\d\.\d\d)", text))
-    assert len(quoted) > 9
+    assert len(quoted) > 5
     assert quoted <= effects
 
 

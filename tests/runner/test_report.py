@@ -398,7 +398,9 @@ def test_a_sweep_says_what_moves_and_which_verdict():
         "The change is under 10% in “Size”. The numbers are medians over data sets. No verdict changes."
     )
     table.loc[table.p == 60, "verdict"] = "not replicated"
-    assert answer(table, ["p"], {}, claims).endswith("The verdict changes for “It falls” (on GUDB).")
+    assert answer(table, ["p"], {}, claims).endswith(
+        "The verdict changes for “It falls” (on GUDB), but only where p is 60."
+    )
 
 
 def test_a_quick_run_on_flawed_data_says_so(here):

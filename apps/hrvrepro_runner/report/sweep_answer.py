@@ -87,7 +87,17 @@ def _metrics(table: pd.DataFrame, keys: list[str], labels: Labels, claims: Row) 
         yield f"The numbers are {', and are '.join(scope)}."
 
 
-def _verdicts(table: pd.DataFrame, claims: Mapping[str, Row]) -> Iterator[str]:
+def _exception(rows: pd.DataFrame, keys: list[str]) -> str:
+    """Names the value, if the verdicts at all others agree."""
+    if len(keys) > 1 or rows[keys[0]].nunique() < 3:
+        return ""
+    for value in rows[keys[0]].unique():
+        if rows[rows[keys[0]] != value].groupby("dataset").verdict.nunique().max() == 1:
+            return f", but only where {keys[0]} is {value}"
+    return ""
+
+
+def _verdicts(table: pd.DataFrame, keys: list[str], claims: Mapping[str, Row]) -> Iterator[str]:
     rows = table[table.series == "claim"]
     scored = rows[rows.verdict != "simulated"]
     if scored.empty:
@@ -101,10 +111,10 @@ def _verdicts(table: pd.DataFrame, claims: Mapping[str, Row]) -> Iterator[str]:
     for (_, metric), group in moved.groupby(["study", "metric"], sort=False):
         places = [title(dataset) for dataset in group.dataset.unique() if table.dataset.nunique() > 1]
         claim = claims[metric]["claim"] if metric in claims else metric
-        named.append(f"“{claim}”" + (f" (on {listed(places)})" if places else ""))
+        named.append(f"“{claim}”" + (f" (on {listed(places)})" if places else "") + _exception(group, keys))
     yield f"The verdict changes for {listed(named)}."
 
 
 def answer(table: pd.DataFrame, keys: list[str], labels: Labels, claims: Mapping[str, Row]) -> str:
     """What the swept `keys` change, and whether any verdict moves. `claims` is that section of paper.yaml."""
-    return " ".join([*_metrics(table, keys, labels, claims), *_verdicts(table, claims)])
+    return " ".join([*_metrics(table, keys, labels, claims), *_verdicts(table, keys, claims)])
