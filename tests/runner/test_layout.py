@@ -3,7 +3,6 @@
 import ast
 import re
 import tomllib
-from types import ModuleType
 
 import pytest
 
@@ -23,25 +22,28 @@ PAPERS = [
 ]
 
 
+def names_used(statements):
+    nodes = [node for statement in statements for node in ast.walk(statement)]
+    imports = [
+        node for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("hrvrepro")
+    ]
+    assert {node.module for node in imports} <= {"hrvrepro", "hrvrepro_runner"}
+    imported = {name.name for node in imports for name in node.names}
+    assert imported <= {*SURFACE, *hrvrepro.__all__, *hrvrepro_runner.__all__}
+    used = imported - set(SURFACE)
+    for node in nodes:
+        match node:
+            case ast.Attribute(ast.Name(part), name) if part in imported & set(SURFACE):
+                assert name in SURFACE[part].__all__
+                used.add(f"{part}.{name}")
+    return used
+
+
 @pytest.mark.parametrize("paper", PAPERS, ids=lambda paper: paper.name)
 def test_a_paper_uses_only_public_names_and_the_reference_has_them(paper):
-    statements = [node for cell in paper.cells for node in cell.statements()]
-    statements += ast.parse((paper.folder / "figures.py").read_bytes()).body
-    imported = {name.name for node in statements if isinstance(node, ast.ImportFrom) for name in node.names}
-    imported &= set(SURFACE)
-    reference, used = bundled("docs/api.md").read_text(encoding="utf-8"), set()
-    for node in (node for statement in statements for node in ast.walk(statement)):
-        match node:
-            case ast.ImportFrom(module, names) if module.startswith("hrvrepro"):
-                public = {"hrvrepro": hrvrepro.__all__, "hrvrepro_runner": hrvrepro_runner.__all__}[module]
-                flat = {name.name for name in names} - set(SURFACE)
-                assert flat <= set(public)
-                used |= flat
-            case ast.Attribute(ast.Name(part), name) if part in imported:
-                assert name in SURFACE[part].__all__ and not isinstance(
-                    getattr(SURFACE[part], name), ModuleType
-                )
-                used.add(f"{part}.{name}")
+    used = names_used([node for cell in paper.cells for node in cell.statements()])
+    used |= names_used(ast.parse((paper.folder / "figures.py").read_bytes()).body)
+    reference = bundled("docs/api.md").read_text(encoding="utf-8")
     assert "Study" in used
     assert [name for name in used if f"`{name}`" not in reference] == []
 

@@ -135,6 +135,13 @@ def test_every_link_in_the_report_leads_somewhere(out):
     assert count > 150
 
 
+def test_no_job_imported_the_toolkit(out):
+    records = [json.loads(file.read_bytes()) for file in out.glob(".made/**/*.record")]
+    modules = {name for record in records for name in record["modules"]}
+    assert "mine.py" in modules
+    assert [name for name in modules if "hrvrepro_toolkit" in name] == []
+
+
 def test_a_second_run_does_nothing(work):
     assert "Nothing to be done" in hrvrepro(*RUN, cwd=work)
 
