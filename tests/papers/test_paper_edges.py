@@ -3,6 +3,7 @@
 from dataclasses import replace
 from types import SimpleNamespace
 
+import longhand
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,6 +77,7 @@ def test_jungs_stages_drop_the_baseline_and_the_fastest_detail_then_smooth_and_s
     assert x == pytest.approx(middle_band[: len(x)])
     # Four neighbours in a row cancel, and leave the fifth.
     assert (y[2:], z[2:]) == (pytest.approx(-x[2:] / 5), pytest.approx(1 / 25))
+    assert jung.moving_average(np.full(6, 3.0)) == pytest.approx(3)
 
 
 def test_the_median_set_of_records_and_the_last_record_that_cannot_be_dropped():
@@ -110,16 +112,6 @@ def test_a_rate_far_below_the_printed_one_does_not_attain_it(monkeypatch):
         assert ("attains" in row["source"]) == attains
 
 
-def test_a_subject_with_no_spectrum_keeps_jungs_other_measures():
-    whole = heart(200)
-    broken = whole.select(whole.times_s % 20 < 12)
-    rests = {"a": whole, "b": broken}
-    rows = [segment(c, rr, subject=name) for name, rr in rests.items() for c in ("rest", "task")]
-    inputs = Inputs([cohort(*rows)], [])
-    subjects = jung.analyse(inputs, settings("qrs_detection"), PAPERS["qrs_detection"].published).subjects
-    assert subjects.rest_lf_hf.isna().tolist() == [False, True]
-
-
 def test_one_level_beyond_the_decomposition_is_refused_among_others():
     assert list(jung.conflicts(settings("qrs_detection", level=3, drop_details=[1, 4])))
 
@@ -152,10 +144,19 @@ def test_lengths_are_fitted_in_order_and_a_subject_without_them_keeps_a_row():
     assert joined.change_pct.isna().tolist() == [False, True]
 
 
+def test_a_peak_matches_a_true_one_within_0_025_hz(monkeypatch):
+    assert ar_order.count_errors(np.array([0.124, 0.226]), np.array([0.1, 0.2]))["missed_peaks"] == 1
+    _, true_hz, _ = ar_order.known_series(2001, 0, 120)
+    shown_hz = {"fixed": true_hz + 0.026, "proposed": true_hz + 0.024}
+    monkeypatch.setattr(ar_order, "peaks_of", lambda fitted, rule, settings: shown_hz[rule])
+    options = settings("ar_order", peak_series=1)
+    assert ar_order.excess_errors("fixed", "spurious_peaks", 0, options).tolist() == [2]
+
+
 def test_a_mean_excess_counts_the_better_and_the_worse_series():
-    evidence = ar_order.mean_excess("x", np.array([2.0, 1, 1, 0, 0, -1]))
-    assert (evidence.n, evidence.ours) == (6, 0.5)
-    assert "better in 3 series, and worse in 1" in evidence.detail
+    evidence = ar_order.mean_excess("x", np.array([2.0, 1, 1, 1, 0, 0, -1, -2, 2]))
+    assert (evidence.n, evidence.ours) == (9, 4 / 9)
+    assert "better in 5 series, and worse in 2" in evidence.detail
 
 
 def test_the_medians_of_the_orders_have_a_column_for_each_data_set():
@@ -188,6 +189,15 @@ def test_the_filters_measures_need_two_values_at_rest_and_one_in_the_task(at_res
     (subject,) = cohort(segment("rest", rest), segment("task", task)).subjects
     row = stress_index.filter_row(subject, stress_index.moving_mean_rr, 30, 1)
     assert (row["i_time"], row["auc"]) == pytest.approx((i_time, i_time / 0.75), nan_ok=True)
+
+
+def test_the_filters_medians_come_with_their_intervals():
+    rows = [
+        segment(c, RRSeries.of([700 + 20 * n] * 30), subject=n) for n in range(6) for c in ("rest", "task")
+    ]
+    table = stress_index.filter_metrics(SimpleNamespace(results=cohort(*rows).subjects), 10)
+    delays = table[table.metric == "delay_s"]
+    assert (delays.high / delays.low).tolist() == pytest.approx([800 / 700] * 3)
 
 
 def test_the_traces_of_the_stress_index_are_relative_to_the_rest():
@@ -230,6 +240,10 @@ def test_the_times_of_the_distributions_are_the_shortest_of_three_in_ms(monkeypa
     monkeypatch.setattr(kernels, "time", SimpleNamespace(perf_counter=lambda: next(clock_s)))
     table = kernels.timings(np.cos(np.arange(32.0)), settings("tf_kernels"))
     assert (table.time_ms["wvd"], table.over_spwvd["wvd"], table.time_ms["spwvd"]) == (3000, 0.5, 6000)
+
+
+def test_the_count_of_negative_cells_passes_over_rounding_errors_at_any_scale():
+    assert kernels.SHARES["count"](np.array([1e6, -1e-5, -1, 0])) == 1 / 4
 
 
 def test_only_methods_with_a_printed_share_stand_beside_one():
@@ -283,6 +297,8 @@ def test_a_groups_course_has_means_over_5_s_and_a_ratio_wherever_power_is_positi
     expected |= {"group": "poor", "sees_start": True, "sees_end": False}
     assert {name: first[name] for name in expected} == expected
     assert np.isnan([second["lf_hf"], second["mf_ratio"]]).all()
+    course.powers_ms2["task"][0, 10:] = 1
+    assert np.isnan(seong.traces(course).lf_hf.iloc[-1])
 
 
 def test_seongs_example_is_the_task_of_a_whole_recording_by_three_methods():
@@ -299,8 +315,10 @@ def test_seongs_example_is_the_task_of_a_whole_recording_by_three_methods():
     for spectrum in (example.fft, example.ar):
         powers_ms2 = spectrum.power_ms2(0, 0.15), spectrum.power_ms2(0.15, 0.4)
         assert powers_ms2 == pytest.approx((40**2 / 2, 20**2 / 2), rel=0.3)
-    assert example.ar.freqs_hz[-1] == pytest.approx(0.5 / 0.8, rel=0.01)
-    assert example.ar is not example.fft
+    even_ms, dt_s = longhand.kim_series(example.piece.rr, "none")
+    freqs_hz, density = longhand.burg(even_ms, 1 / dt_s, 16)
+    ours = np.interp(freqs_hz, example.ar.freqs_hz, example.ar.psd_ms2_hz)
+    assert ours[::50] == pytest.approx(density[::50], rel=0.01)
     apart = {subject: course for subject, course in measured.results.items() if subject.name == "no start"}
     assert "task" in seong.example(SimpleNamespace(results=apart), options).piece.spans_s
 

@@ -4,13 +4,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from hearts import cohort, defaults, heart, segment
+from hearts import PAPERS, cohort, defaults, heart, segment
 
 from hrvrepro import stats
-from hrvrepro.stats.readings import Distinct
+from hrvrepro.stats.readings import Choice, Distinct
 from hrvrepro_runner import Inputs
 from hrvrepro_runner.study.claim_controls import controls_of
-from hrvrepro_runner.study.claim_readings import effects_table, readings_table
+from hrvrepro_runner.study.claim_readings import Concluder, effects_table, readings_table
 
 
 def controls(names, kind="paired", **claim):
@@ -56,3 +56,20 @@ def test_each_claims_first_reading_is_marked_as_its_default():
     assert table.default.tolist() == [True, False, True, False]
     assert table.columns[:3].tolist() == ["id", "a", "effect"]
     assert effects_table([]).columns[:3].tolist() == ["id", "role", "dataset"]
+
+
+@pytest.mark.parametrize(
+    ("mark", "about_people", "names"),
+    [
+        ({}, True, []),
+        ({}, False, ["detector"]),
+        ({"ecg": lambda: None}, True, ["detector"]),
+        ({"shifted": True}, True, ["exclude_shifted"]),
+    ],
+)
+def test_a_choice_counts_if_it_touches_even_one_recording(mark, about_people, names):
+    rows = [segment("rest", heart(60), subject="a", **mark), segment("rest", heart(60), subject="b")]
+    inputs = Inputs([cohort(*rows)], [])
+    concluder = Concluder(PAPERS["stress_index"], defaults(), SimpleNamespace(inputs=lambda _: inputs), {})
+    choices = dict.fromkeys(["detector", "exclude_shifted"], Choice("", "", [0, 1], 0))
+    assert list(concluder._reachable(Distinct("x", "", ["x"], about_people, "", choices)).choices) == names
