@@ -188,3 +188,16 @@ def test_a_grid_is_run_whole_up_to_512_readings():
 
     assert drawn(16, 32) == 512
     assert 100 <= drawn(19, 27) <= 129
+
+
+def test_a_bootstrap_weighs_cohorts_by_size_and_needs_six_subjects_for_an_interval():
+    def mean(x):
+        return x.mean(axis=-1)
+
+    assert stats.bootstrap(mean, [pd.DataFrame([1] * 5), pd.DataFrame([7])], STATISTICS) == (2, 2, 2)
+    assert np.isnan(stats.bootstrap(mean, [pd.DataFrame([1] * 5)], STATISTICS)[1:]).all()
+
+    def needs_everyone(x):
+        return np.where((np.sort(x) == np.arange(9)).all(axis=-1), 4, np.nan)
+
+    assert stats.bootstrap(needs_everyone, [pd.DataFrame(range(9))], STATISTICS)[0] == 4

@@ -100,3 +100,15 @@ def test_the_answer_names_only_the_indices_whose_whole_interval_decides(monkeypa
     assert "['sdnn_ms', 'seong_lf_hf']" in indices.on_unchanged_rate(table, PAPER)
     predictions = pd.DataFrame({"number": [1, 2, 3], "met": [True, False, None]})
     assert "missed ['no. 2']" in indices.on_the_predictions(predictions, PAPER)
+
+
+def test_every_index_but_mean_rr_has_a_ratio_at_unchanged_rate_in_the_order_of_the_cohorts():
+    people = pd.concat([rows_of(name, mean_rr_ms=[0.5, 0.25], sdnn_ms=[1.5, 0.75]) for name in "za"])
+    table = indices.unchanged_rate(people, settings("indices")).query("index == 'sdnn_ms'")
+    assert table.dataset.tolist() == ["z", "a", "pooled"]
+    assert table.ratio.tolist() == pytest.approx([3] * 3)
+
+
+def test_the_predictions_are_numbered_from_one():
+    table = indices.predictions(rows_of(lf_hf=[1]), [], settings("indices"), PAPER)
+    assert table.number.tolist() == [1, 2, 3, 4, 5]

@@ -41,8 +41,22 @@ def test_powers_and_ratios_change_by_the_logarithm_of_positive_values():
     for measure in ("lf_ms2", "i_freq"):
         changes = measures.changes_from_rest(values, measure, "task", "rest")
         assert changes.tolist() == pytest.approx([np.log(4), np.nan], nan_ok=True)
-    nobody = np.zeros(3, bool)
-    assert measures.p_value(stats.Sample("paired", np.zeros(3), np.zeros(3), nobody, nobody)) == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "values", "p_value"),
+    [("paired", [0] * 4, 1), ("groups", [5] * 4, 1), ("paired", range(4), 2 / 8)],
+)
+def test_values_that_do_not_differ_give_no_evidence(kind, values, p_value):
+    nobody = np.zeros(4, bool)
+    sample = stats.Sample(kind, np.array(values, float), np.arange(4) % 2, nobody, nobody)
+    assert measures.p_value(sample) == p_value
+
+
+def test_a_powers_change_from_rest_is_its_median_ratio():
+    table = sheet_of("ab").table.assign(lf_ms2=[1, 2, 1, 3, 1, 50], duration_s=60, quality="good")
+    measured, options = measures.Measurements(table, [], "rest"), settings("measures", compared=["lf_ms2"])
+    assert measures.against_rest(measured, options).median_ratio.tolist() == pytest.approx([3])
 
 
 def test_up_to_two_subjects_without_a_value_are_named():
