@@ -75,8 +75,13 @@ class Job:
             for name, file in _package_files(package).items()
             if name.split("/")[1] not in unused
         }
-        script = f"workflow/scripts/{self.kind}.py"
-        return files if self.kind == "study" else files | {script: bundled(script)}
+        names = (
+            ["workflow/schemas/config.schema.yaml", "workflow/schemas/paper.schema.yaml"]
+            if self.draws
+            else []
+        )
+        names += [] if self.kind == "study" else [f"workflow/scripts/{self.kind}.py"]
+        return files | {name: bundled(name) for name in names}
 
     def ingredients(self, digest: Digest) -> dict[str, Any]:
         """What goes into the fingerprint: contents and versions, and never ages or sizes."""
