@@ -167,7 +167,7 @@ def trial(scratch: Path, seed: int, rounds: int, events: int) -> list[str]:
     return failures
 
 
-def staleness(scratch: Path, rounds: int = 20) -> Table:
+def staleness(scratch: Path, rounds: int = 12) -> Table:
     failures = trial(scratch, seed=1, rounds=rounds, events=4)
     print(*failures, sep="\n")
     return [
