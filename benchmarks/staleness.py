@@ -33,16 +33,9 @@ def command(plain: bool = False, factor: int = 1, quick: bool = False) -> list[s
     """The same run, by `hrvrepro run` or by plain Snakemake."""
     if plain:
         config = ["data=sheet.csv", "studies=[tiny]", f"tiny={{factor: {factor}}}", f"quick={quick}"]
-        return [
-            sys.executable,
-            "-m",
-            "snakemake",
-            "-s",
-            str(bundled("Snakefile")),
-            "-c2",
-            "--config",
-            *config,
-        ]
+        snakemake = [sys.executable, "-m", "snakemake", "-s", str(bundled("Snakefile"))]
+        # The default scheduler of older Snakemakes needs a solver that may not be installed.
+        return [*snakemake, "-c2", "--scheduler", "greedy", "--config", *config]
     settings = ["--data", "sheet.csv", "--set", f"tiny.factor={factor}", *(["--quick"] if quick else [])]
     return [sys.executable, "-m", "hrvrepro", "run", "tiny", *settings]
 
