@@ -1,29 +1,14 @@
 """What the notebook detector_benchmark computes, on inputs whose answer is known."""
 
-import numpy as np
 import pytest
-from hearts import settings
+from hearts import planted_errors, settings
 
-from hrvrepro.qrs.databases import Database, Reference
-from hrvrepro.signals import Beats
 from hrvrepro.studies import detector_benchmark
-from hrvrepro_runner.study.inputs import Inputs
 
 
 @pytest.fixture
 def inputs():
-    """In a, every tenth beat is ventricular, and missed. In b, the first minute has five false beats."""
-    beats_s = np.arange(1, 601) + 0.03 * np.sin(np.arange(600) * 0.6) + 0.02 * np.sin(np.arange(600) * 1.6)
-    symbols = np.where(np.arange(600) % 10 == 5, "V", "N")
-    references = {
-        "a": Reference(Beats(beats_s), symbols, 601),
-        "b": Reference(Beats(beats_s), np.full(600, "N"), 601),
-    }
-    found = {
-        "a": Beats(beats_s[symbols == "N"] + 0.02),
-        "b": Beats(np.sort(np.r_[beats_s + 0.02, np.arange(5) * 10 + 5.5])),
-    }
-    return Inputs([], [Database("d", False, references, {"wavelet": found}, {"wavelet": 1.0}, None)])
+    return planted_errors()
 
 
 def test_benchmark_tables_count_the_planted_errors(inputs):

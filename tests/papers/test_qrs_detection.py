@@ -8,7 +8,7 @@ from unittest.mock import Mock
 import numpy as np
 import pandas as pd
 import pytest
-from hearts import PAPERS, cohort, database, segment, settings, tones
+from hearts import PAPERS, cohort, database, planted_errors, segment, settings, tones
 from running import make_beats
 
 from hrvrepro import qrs, simulate_ecg, stats
@@ -28,26 +28,15 @@ from hrvrepro_runner.study.input_loader import Loader
 from hrvrepro_runner.study.inputs import Inputs
 
 
+@pytest.fixture
+def inputs():
+    return planted_errors()
+
+
 def test_the_misprints_come_out_as_by_hand():
     found = qrs_detection.misprints(database(a=(9, 0, 0)), PAPERS["qrs_detection"].published)
     assert found["units"]["bpm"] == pytest.approx(found["units"]["mean_hr_bpm"], abs=0.02)
     assert found["units"]["mean_hr_bpm"] == 91.44
-
-
-@pytest.fixture
-def inputs():
-    """In a, every tenth beat is ventricular, and missed. In b, the first minute has five false beats."""
-    beats_s = np.arange(1, 601) + 0.03 * np.sin(np.arange(600) * 0.6) + 0.02 * np.sin(np.arange(600) * 1.6)
-    symbols = np.where(np.arange(600) % 10 == 5, "V", "N")
-    references = {
-        "a": Reference(Beats(beats_s), symbols, 601),
-        "b": Reference(Beats(beats_s), np.full(600, "N"), 601),
-    }
-    found = {
-        "a": Beats(beats_s[symbols == "N"] + 0.02),
-        "b": Beats(np.sort(np.r_[beats_s + 0.02, np.arange(5) * 10 + 5.5])),
-    }
-    return Inputs([], [Database("d", False, references, {"wavelet": found}, {"wavelet": 1.0}, None)])
 
 
 def test_table1_has_all_records_first_and_drops_the_worst(inputs):

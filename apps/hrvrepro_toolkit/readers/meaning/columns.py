@@ -21,7 +21,8 @@ from hrvrepro_toolkit.readers.meaning.values import (
 )
 from hrvrepro_toolkit.readers.options import Options
 from hrvrepro_toolkit.readers.text import cells
-from hrvrepro_toolkit.readers.text.layout import NUMBER, STAMP, TEXT, Layout
+from hrvrepro_toolkit.readers.text.cell_types import NUMBER, STAMP, TEXT
+from hrvrepro_toolkit.readers.text.layout import Layout
 from hrvrepro_toolkit.readers.text.stamps import Clock, ascii_stamp, wall_clock
 
 _DATE = re.compile(r"(recording )?(date|datum|날짜|日期|日付)( [dmy ]+)?")

@@ -15,7 +15,8 @@ from hrvrepro_toolkit.readers.meaning.columns import Column
 from hrvrepro_toolkit.readers.meaning.marks import MarkColumn
 from hrvrepro_toolkit.readers.meaning.values import is_packet, unpadded
 from hrvrepro_toolkit.readers.text import cells
-from hrvrepro_toolkit.readers.text.layout import TEXT, Layout, glued, is_timed_note
+from hrvrepro_toolkit.readers.text.cell_types import TEXT, is_timed_note
+from hrvrepro_toolkit.readers.text.layout import Layout, glued
 from hrvrepro_toolkit.readers.text.stamps import STAMP_BYTES, Clock, ascii_stamp, is_stamp
 
 _PIECE_LINES = 500

@@ -19,8 +19,9 @@ from hrvrepro_toolkit.readers.meaning.columns import (
 from hrvrepro_toolkit.readers.meaning.sources import Rate
 from hrvrepro_toolkit.readers.options import Options
 from hrvrepro_toolkit.readers.text.body import Wanted, line_key
+from hrvrepro_toolkit.readers.text.cell_types import NUMBER, STAMP, TEXT
 from hrvrepro_toolkit.readers.text.dialects import Hints, find_hints
-from hrvrepro_toolkit.readers.text.layout import NUMBER, STAMP, TEXT, Layout, find_layout
+from hrvrepro_toolkit.readers.text.layout import Layout, find_layout
 from hrvrepro_toolkit.readers.text.stated import stated_clock, stated_rates
 
 
